@@ -1,0 +1,1 @@
+"""Runs the kernels: as they are on numpy, or compiled by numba."""

@@ -1,0 +1,68 @@
+"""The Riemann problem of one class of the paper model, without relaxation.
+
+A shock or fan keeps w = w_L and leads to a middle state that moves at v_R; a contact at v_R follows.
+If v_R ≥ w_L, or the right is empty, the fan runs out into a vacuum.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.primitives import Values, elementwise, maximum, minimum, select
+from solver.models.paper import Law, density_at, first_wave_speed, is_empty, pressure
+from solver.scenario.profiles import Array
+
+
+class Cell(NamedTuple):
+    density: Values
+    w: Values
+    p: Values
+
+
+@elementwise
+def middle_pressure(law: Law, left: Cell, right: Cell) -> Values:
+    gap = left.w - maximum(right.w - right.p, 0.0)
+    return select(is_empty(law, right.density), 0.0, maximum(gap, 0.0))
+
+
+@elementwise
+def fastest_wave(law: Law, left: Cell, right: Cell) -> Values:
+    """No wave is faster than this. The middle state can be much faster than either cell."""
+    middle = middle_pressure(law, left, right)
+    ahead = left.w - minimum(middle, left.p)
+    behind = -first_wave_speed(law, left.w - maximum(middle, left.p), maximum(middle, left.p))
+    own = select(is_empty(law, left.density), 0.0, maximum(ahead, behind))
+    return maximum(own, select(is_empty(law, right.density), 0.0, right.w - right.p))
+
+
+@elementwise
+def flux_at_origin(law: Law, left: Cell, right: Cell) -> Values:
+    """ρv at x = 0: the lesser of what the left sends and what the middle state takes."""
+    sonic = left.w / (1 + law.exponent)
+    sending = minimum(left.p, sonic)
+    taking = maximum(middle_pressure(law, left, right), sonic)
+    demand = select(left.p <= sonic, left.density, density_at(law, sonic)) * (left.w - sending)
+    supply = density_at(law, taking) * (left.w - taking)
+    return select(is_empty(law, left.density), 0.0, minimum(demand, supply))
+
+
+def solve(law: Law, left: tuple[float, float], right: tuple[float, float], ray: Array) -> tuple[Array, Array]:
+    """Density and speed along x/t = `ray`, between two (density, speed) states. A vacuum has speed V."""
+
+    def cell(density: float, speed: float) -> Cell:
+        p = pressure(law, np.float64(density))
+        return Cell(density, speed + p, p)
+
+    behind, ahead = cell(*left), cell(*right)
+    middle = middle_pressure(law, behind, ahead)
+    if is_empty(law, behind.density):
+        p = np.zeros_like(ray)
+    elif middle > behind.p * (1 + 1e-12):
+        packed = density_at(law, middle)
+        shock_speed = (packed * right[1] - left[0] * left[1]) / (packed - left[0])
+        p = np.where(ray < shock_speed, behind.p, middle)
+    else:
+        p = np.clip((behind.w - ray) / (1 + law.exponent), middle, behind.p)
+    past_contact = (ray >= right[1]) & (not is_empty(law, ahead.density))
+    density = np.where(past_contact, right[0], np.where(p > 0, density_at(law, p), 0.0))
+    return density, np.where(past_contact, right[1], np.where(p > 0, behind.w - p, law.max_speed))

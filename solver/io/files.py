@@ -1,0 +1,68 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from solver import limits
+from solver.errors import ScenarioError, WriteError
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_big = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
+            data = b"" if too_big else file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise ScenarioError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    if too_big or len(data) > limits.FILE_BYTES:
+        raise ScenarioError(f"{path} is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, UTF-16 or Windows-1252, without a byte-order mark and with plain line ends."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", errors="replace")
+    elif data[:200].count(0) > len(data[:200]) / 4:  # UTF-16 without its mark
+        little = data[1:200:2].count(0) > data[0:200:2].count(0)
+        text = data.decode("utf-16-le" if little else "utf-16-be", errors="replace")
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def write_whole(path: str | Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once all of it is on disk."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
+            with Path(path).open("wb") as device:
+                yield device
+            return
+        target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise WriteError(f"cannot write {path}: the file is read-only")
+        draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except OSError as error:
+        reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror or error
+        raise WriteError(f"cannot write {path}: {reason}") from None

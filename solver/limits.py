@@ -1,0 +1,9 @@
+"""Sizes past which Hetaro refuses at once. Each lies well above real use."""
+
+CELLS = 1_000_000
+STEPS = 2e9
+CELL_UPDATES = 1e13
+FRAMES = 10_000_000
+VALUES_IN_MEMORY = 100_000_000  # frames × cells that simulate() keeps: 4 GB
+FEATURES = 1_000  # of each kind
+FILE_BYTES = 200_000_000

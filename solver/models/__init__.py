@@ -1,0 +1,1 @@
+"""The equations, as element-wise functions."""
