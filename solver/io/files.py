@@ -41,18 +41,54 @@ def decode(data: bytes) -> str:
 
 
 @contextmanager
+def _plain_write_errors(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror or error
+        raise WriteError(f"cannot write {path}: {reason}") from None
+
+
+def _is_stream(path: str | Path) -> bool:
+    """Whether `path` is a pipe or a device, which is written in place because it cannot be replaced."""
+    if not str(path):
+        raise WriteError("cannot write a file with an empty name")
+    if Path(path).is_dir() or str(path).endswith(("/", os.sep)):
+        raise WriteError(f"cannot write {path}: it is a folder, not a file")
+    return Path(path).exists() and not Path(path).is_file()
+
+
+@contextmanager
+def _draft_beside(path: str | Path) -> Iterator[tuple[Path, Path]]:
+    """The real path behind `path`, and a free name beside it that is cleared away afterwards."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not os.access(target, os.W_OK):
+        raise WriteError(f"cannot write {path}: the file is read-only")
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
+    try:
+        yield target, draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: str | Path) -> None:
+    """Raise now the error that writing `path` would raise after a long run. Nothing is changed."""
+    with _plain_write_errors(path):
+        if not _is_stream(path):
+            with _draft_beside(path) as (_, draft):
+                draft.touch(exist_ok=False)
+
+
+@contextmanager
 def write_whole(path: str | Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once all of it is on disk."""
-    try:
-        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
-            with Path(path).open("wb") as device:
-                yield device
+    with _plain_write_errors(path):
+        if _is_stream(path):
+            with Path(path).open("wb") as stream:
+                yield stream
             return
-        target = Path(os.path.realpath(path))
-        if target.exists() and not os.access(target, os.W_OK):
-            raise WriteError(f"cannot write {path}: the file is read-only")
-        draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
-        try:
+        with _draft_beside(path) as (target, draft):
             with draft.open("xb") as file:
                 yield file
                 file.flush()
@@ -60,9 +96,3 @@ def write_whole(path: str | Path) -> Iterator[BinaryIO]:
             with suppress(OSError):
                 shutil.copymode(target, draft)
             draft.replace(target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
-    except OSError as error:
-        reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror or error
-        raise WriteError(f"cannot write {path}: {reason}") from None

@@ -1,0 +1,119 @@
+"""Single plots over the road, each drawn on the matplotlib axes that it is given."""
+
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from solver import style, units
+from solver.results import Frames
+from solver.scenario import CLASSES, Scenario, grid, timetable
+from solver.scenario.profiles import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS = 2000  # about the pixels across a page at 300 dpi; finer data is reduced to this
+_ROWS = 1200
+_SIGNAL = "#d7191c"
+_MARK = "#555555"
+
+
+def _block_starts(cells: int) -> Any:
+    return np.linspace(0, cells, min(cells, _COLUMNS), endpoint=False).astype(int)
+
+
+def _outline(x: Array, values: Array) -> tuple[Array, Array]:
+    """The curve with each block of cells reduced to its extremes, so that a spike still shows."""
+    if len(x) <= 2 * _COLUMNS:
+        return x, values
+    starts = _block_starts(len(x))
+    extremes = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)])
+    return np.repeat(x[starts], 2), extremes.ravel()
+
+
+def _red_bars(signal: Any, duration: float) -> list[tuple[float, float]]:
+    phases = list(itertools.islice(timetable.red_phases(signal, duration), _ROWS + 1))
+    return phases if len(phases) <= _ROWS else [(0.0, duration)]  # too many to tell apart
+
+
+def mark_features(axes: "Axes", scenario: Scenario, over_time: bool = False) -> None:
+    """Narrowings, detectors and signals on a plot over x. With `over_time`, time runs upwards and red phases show."""
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=1.6, foreground="white")] if over_time else []
+    faces = grid.faces(scenario)
+    for narrowing in scenario.narrowing:
+        cells = grid.narrowed_cells(scenario, narrowing)
+        span = faces[cells.start], faces[cells.stop]
+        # On a map, only a strip is shaded: a tint over the data would change its colours.
+        bottom, alpha = (0.965, 1.0) if over_time else (0.0, 0.45)
+        axes.axvspan(*span, ymin=bottom, facecolor="#c8c8c8", alpha=alpha, linewidth=0, label="Narrowing")
+        for edge in span if over_time else ():
+            axes.axvline(edge, color="#c8c8c8", linewidth=0.5)
+    for detector in scenario.detector:
+        x = grid.snapped(scenario, detector.position)
+        axes.axvline(x, color=_MARK, linewidth=0.8, linestyle=":", path_effects=halo, label="Detector", clip_on=False)
+    for signal in scenario.signal:
+        x = grid.snapped(scenario, signal.position)
+        axes.axvline(x, color=_SIGNAL, linewidth=0.6, linestyle="--", label="Signal", clip_on=False)
+        if over_time and (bars := _red_bars(signal, scenario.run.duration)):
+            starts, ends = zip(*bars, strict=True)
+            edge = [withStroke(linewidth=4, foreground="white")]
+            axes.vlines([x] * len(bars), starts, ends, _SIGNAL, linewidth=3, path_effects=edge, label="Red phase")
+
+
+def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, system: str = "si") -> None:
+    """Both classes in the frame at `index`, with the first frame faint behind them."""
+    shown, scale = frames.take([index, 0]), units.unit_of(quantity, system).per_si
+    # The classes differ in dash as well as in colour, for print in grey.
+    for name, dash in zip(CLASSES, ("-", (0, (4, 1.2))), strict=True):
+        now, start = (_outline(frames.x, values * scale) for values in shown.field(name, quantity))
+        label, colour = style.CLASS_NAMES[name], style.CLASS_COLOURS[name]
+        axes.plot(*now, color=colour, linestyle=dash, zorder=3, label=label)
+        if shown.time[0] != shown.time[1]:
+            axes.plot(*start, color=colour, linewidth=0.9, alpha=0.35, label=f"{label} at t = {shown.time[1]:g} s")
+    axes.update_datalim([(0.0, 0.0)])
+    axes.autoscale_view()
+    if axes.dataLim.y0 >= 0:
+        axes.set_ylim(bottom=0)
+    mark_features(axes, frames.scenario)
+    axes.set(xlim=(0, frames.scenario.road.length), xlabel=style.POSITION_LABEL)
+    axes.set(
+        ylabel=units.axis_label(quantity, system), title=f"{units.QUANTITY_NAMES[quantity]} at t = {shown.time[0]:g} s"
+    )
+
+
+def map_image(frames: Frames, name: str, quantity: str) -> Array:
+    """The field on evenly spaced times, each from its nearest frame, with cells averaged down to page width."""
+    time = frames.time
+    rows = time[0] + (time[-1] - time[0]) * (np.arange(_ROWS) + 0.5) / _ROWS
+    needed, row_of = np.unique(np.searchsorted(0.5 * (time[:-1] + time[1:]), rows), return_inverse=True)
+    cells = frames.cells.shape[2]
+    starts = _block_starts(cells)
+    sums = [np.add.reduceat(frames.take(slice(i, i + 1)).field(name, quantity)[0], starts, dtype=float) for i in needed]
+    return (np.array(sums) / np.diff(starts, append=cells))[row_of]
+
+
+def plot_map(axes: "Axes", frames: Frames, name: str, quantity: str, system: str = "si") -> None:
+    """A space–time map with its colour bar: position across, time upwards."""
+    values = map_image(frames, name, quantity) * units.unit_of(quantity, system).per_si
+    first, last = float(frames.time[0]), float(frames.time[-1])
+    if first == last:
+        axes.set_yticks([first])
+        first, last = first - 0.5, last + 0.5
+    length = frames.scenario.road.length
+    image = axes.imshow(
+        values,
+        cmap=style.COLOUR_MAPS[quantity],
+        vmin=min(0.0, values.min()),
+        vmax=max(0.0, values.max()) or 1.0,
+        origin="lower",
+        extent=(0, length, first, last),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    axes.figure.colorbar(image, ax=axes, label=units.axis_label(quantity, system), pad=0.02)
+    mark_features(axes, frames.scenario, over_time=True)
+    axes.set(xlim=(0, length), ylim=(first, last), xlabel=style.POSITION_LABEL, ylabel=style.TIME_LABEL)
+    axes.set_title("Both classes" if quantity == "occupancy" else style.CLASS_NAMES[name])
