@@ -40,6 +40,7 @@ def _red_bars(signal: Any, duration: float) -> list[tuple[float, float]]:
 def mark_features(axes: "Axes", scenario: Scenario, over_time: bool = False) -> None:
     """Narrowings, detectors and signals on a plot over x. With `over_time`, time runs upwards and red phases show."""
     from matplotlib.patheffects import withStroke
+    from matplotlib.transforms import ScaledTranslation
 
     halo = [withStroke(linewidth=1.6, foreground="white")] if over_time else []
     faces = grid.faces(scenario)
@@ -59,8 +60,10 @@ def mark_features(axes: "Axes", scenario: Scenario, over_time: bool = False) -> 
         axes.axvline(x, color=_SIGNAL, linewidth=0.6, linestyle="--", label="Signal", clip_on=False)
         if over_time and (bars := _red_bars(signal, scenario.run.duration)):
             starts, ends = zip(*bars, strict=True)
-            edge = [withStroke(linewidth=4, foreground="white")]
-            axes.vlines([x] * len(bars), starts, ends, _SIGNAL, linewidth=3, path_effects=edge, label="Red phase")
+            # The bar stands just past the line, where the road is empty, so that it hides none of the queue.
+            points = 1.5 if x < scenario.road.length else -1.5
+            beside = axes.transData + ScaledTranslation(points / 72, 0, axes.figure.dpi_scale_trans)
+            axes.vlines([x] * len(bars), starts, ends, _SIGNAL, linewidth=3, transform=beside, label="Red phase")
 
 
 def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, system: str = "si") -> None:
