@@ -1,7 +1,8 @@
 """x to a real power from plain arithmetic.
 
 The C library's pow does not vectorise, and differs in the last bit between machines. The paper's model
-amplifies such differences, so both engines use this one. It is within three units in the last place.
+amplifies such differences, so both engines use this one. Its error grows with the exponent: it is within
+2 + 1.3·exponent units in the last place.
 """
 
 import math
