@@ -22,9 +22,11 @@ install_packages() {
     fi
 }
 
+is_new_enough() { "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
+
 find_python() {
     for name in ${PYTHON:+"$PYTHON"} python3 python3.14 python3.13 python3.12 python3.11 python; do
-        if "$name" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+        if is_new_enough "$name"; then
             command -v "$name"
             return
         fi
@@ -33,7 +35,9 @@ find_python() {
 }
 
 make_venv() {
-    "$python" -m pip --version >/dev/null 2>&1 && return
+    if is_new_enough "$python"; then
+        { "$python" -m pip --version || "$python" -m ensurepip; } >/dev/null 2>&1 && return
+    fi
     command -v python3 >/dev/null || find_python >/dev/null || install_packages python3 python3-venv || exit 1
     base=$(find_python) || {
         say "Hetaro needs Python 3.11 or newer. Install it, or name it: PYTHON=/path/to/python $0"

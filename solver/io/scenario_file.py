@@ -60,7 +60,7 @@ def to_text(scenario: Scenario) -> str:
         if not isinstance(value, dict | list):
             parts.append(_entry(key, value))
             continue
-        for table in value if key in FEATURES else [value]:
+        for table in value if isinstance(value, list) else [value]:
             parts.append(f"\n[[{key}]]\n" if key in FEATURES else f"\n[{key}]\n")
             parts.extend(_entry(name, item) for name, item in table.items())
     return "".join(parts)

@@ -95,18 +95,29 @@ def _tables_at(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
     return tables
 
 
+def _own_tables(value: Any) -> Any:
+    """Tables as fresh dictionaries, so that a later change can reach into them and leaves the caller's alone."""
+    if isinstance(value, dict | Section):
+        return dict(value)
+    if isinstance(value, list | tuple) and any(isinstance(item, dict | Section) for item in value[:1]):
+        return [_own_tables(item) for item in value]
+    return value
+
+
 def apply_changes(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Change the tables of a scenario in place, and return them."""
     for key, value in changes.items():
         field_of(key)
-        name = _parts(key)[-1]
+        head, name = _parts(key)[0], _parts(key)[-1]
+        if value is None and head not in data:
+            continue  # nothing to remove, and an empty [inflow] must not appear
         for table in _tables_at(data, key):
             if value is None:
                 table.pop(name, None)
                 continue
-            for rival in _RIVALS.get(key, ()):
+            for rival in _RIVALS.get(f"{head}.{name}", ()):
                 table.pop(rival, None)
-            table[name] = value
+            table[name] = _own_tables(value)
     return data
 
 

@@ -24,7 +24,7 @@ class Road(Section):
     length: Annotated[float, Number("Length", "m", 0.1, _LONGEST_ROAD, "Length of the road.", "L")] = 200.0
     width: Annotated[float, Number("Width", "m", 0.01, 1000, "Width that the classes share.", "W")] = 12.0
     ends: Literal["ring", "open"] = Field(
-        "ring",
+        default="ring",
         title="Ends",
         description="On a ring, what leaves the end comes back at the start. Open ends continue the state beside them.",
     )
@@ -89,7 +89,7 @@ class Run(Section):
     record_every: Annotated[
         float, Number("Record every", "s", 1e-6, _LONGEST_TIME, "Time between exported frames.")
     ] = 1.0
-    scheme: Text | None = Field(None, title="Scheme", description="Numerical method. The paper uses roe.")
+    scheme: Text | None = Field(default=None, title="Scheme", description="Numerical method. The paper uses roe.")
 
 
 class Detector(Section):
@@ -137,9 +137,9 @@ class Scenario(Section):
     car: Vehicle = _VEHICLES["car"]
     initial: Initial = Initial()
     run: Run = Run()
-    detector: tuple[Detector, ...] = Field((), max_length=limits.FEATURES)
-    signal: tuple[Signal, ...] = Field((), max_length=limits.FEATURES)
-    narrowing: tuple[Narrowing, ...] = Field((), max_length=limits.FEATURES)
+    detector: tuple[Detector, ...] = Field(default=(), max_length=limits.FEATURES)
+    signal: tuple[Signal, ...] = Field(default=(), max_length=limits.FEATURES)
+    narrowing: tuple[Narrowing, ...] = Field(default=(), max_length=limits.FEATURES)
     inflow: Inflow | None = None
 
     @field_validator(*CLASSES, mode="before")

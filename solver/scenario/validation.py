@@ -14,8 +14,10 @@ from solver.scenario.schema import FORMAT, SCHEME_NAMES, Scenario
 
 def build(data: dict[str, Any]) -> Scenario:
     version = data.get("format", FORMAT)
-    if isinstance(version, int) and version > FORMAT:
+    if isinstance(version, int) and FORMAT < version < 2**63:
         raise ScenarioError(f"this is format {version}, from a newer Hetaro; this one reads format {FORMAT}", "format")
+    if isinstance(version, bool) or not isinstance(version, int | float) or version != FORMAT:
+        raise ScenarioError(f"must be {FORMAT}", "format")
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:

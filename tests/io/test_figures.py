@@ -1,0 +1,97 @@
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image, ImageColor
+
+import solver
+from solver import style
+from solver.io.figures import save_figure
+from solver.io.plots import map_image
+from solver.simulation import first_frame
+
+TITLE = r"From $5 to $\nonsense{ <b>&"
+
+
+@pytest.fixture(scope="module")
+def result():
+    return solver.simulate(
+        solver.load(Path(__file__).parents[1] / "data" / "every_key_format_1.toml", {"title": TITLE})
+    )
+
+
+@pytest.fixture
+def drawn(monkeypatch, tmp_path):
+    """Returns the figure that save_figure would have saved."""
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+
+    def draw(frames, **options):
+        save_figure(frames, tmp_path / "f.png", **options)
+        return figures.pop()
+
+    return draw
+
+
+def test_a_png_from_a_worker_thread_is_sharp_and_shows_both_classes(result, tmp_path):
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(save_figure, result, tmp_path / "f.PNG").result()
+    with Image.open(tmp_path / "f.PNG") as image:
+        assert image.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+        plots = np.asarray(image.convert("RGB"))[: image.height // 2]
+    for colour in style.CLASS_COLOURS.values():
+        assert (plots == ImageColor.getrgb(colour)).all(axis=-1).sum() > 1000
+
+
+@pytest.mark.parametrize(("suffix", "mark"), [("pdf", b"/FontFile2"), ("svg", b"<svg")])
+def test_vector_formats_of_one_frame(result, tmp_path, suffix, mark):
+    save_figure(result.take([3]), tmp_path / f"f.{suffix}", kind="map", quantity="occupancy")
+    assert mark in (tmp_path / f"f.{suffix}").read_bytes()
+
+
+def test_the_overview_is_labelled_in_the_chosen_units(result, drawn):
+    figure = drawn(result, system="traffic", time=2.1)
+    density, speed, *_ = figure.axes
+    assert figure.get_suptitle() == TITLE
+    assert (density.get_ylabel(), speed.get_ylabel()) == ("Density (veh/km)", "Speed (km/h)")
+    assert speed.get_title() == "Speed at t = 2 s"
+    lines = {line.get_label(): line.get_ydata() for line in speed.lines}
+    np.testing.assert_allclose(lines["Cars"], 3.6 * result.car.speed[4])
+    np.testing.assert_allclose(lines["Cars at t = 0 s"], 3.6 * result.car.speed[0])
+    marks = {"Signal", "Detector", "Narrowing"}
+    assert {text.get_text() for text in figure.legends[0].get_texts()} > {"Motorcycles", "Red phase", *marks}
+    plots = [axes for axes in figure.axes if axes.get_xlabel() == style.POSITION_LABEL]
+    assert [marks <= set(axes.get_legend_handles_labels()[1]) for axes in plots] == [True] * 4
+
+
+def test_a_map_has_time_upwards_and_red_phases(result, drawn):
+    axes, bar = drawn(result, kind="map", name="motorcycle", quantity="flow").axes
+    assert (axes.get_xlim(), axes.get_ylim(), bar.get_ylabel()) == ((0, 300), (0, 6), "Flow (veh/s)")
+    assert axes.images[0].origin == "lower"
+    np.testing.assert_array_equal(axes.images[0].get_array()[[0, -1]], result.motorcycle.flow[[0, -1]])
+    assert np.array(axes.collections[0].get_segments()).tolist() == [[[200, 1], [200, 3]]]
+
+
+def test_uneven_frames_keep_their_place_in_time(result):
+    image = map_image(result.take([0, 2, 12]), "car", "speed")  # at 0, 1 and 6 s
+    parts = [(image == result.car.speed[frame]).all(axis=1).mean() for frame in (0, 2, 12)]
+    assert parts == pytest.approx([0.5 / 6, 3 / 6, 2.5 / 6], abs=1e-3)
+
+
+def test_a_spike_in_a_fine_grid_still_shows(drawn):
+    frames = first_frame(solver.load("paper-free-20", {"run.cells": 100_000}))
+    frames = replace(frames, cells=frames.cells.astype(np.float32))
+    frames.motorcycle.density[0, 54_321] = 5
+    x, density = drawn(frames).axes[0].lines[0].get_data()
+    assert len(x) <= 4000 and density.max() == 5
+    assert x[density.argmax()] == pytest.approx(108.64, abs=0.1)
+    assert map_image(frames, "car", "density").mean() == pytest.approx(frames.car.density.mean(dtype=float))
+
+
+@pytest.mark.parametrize("option", ["kind", "system", "name", "quantity"])
+def test_an_unknown_choice_lists_the_known_ones(result, tmp_path, option):
+    with pytest.raises(solver.HetaroError, match=f"{option}: must be one of"):
+        save_figure(result, tmp_path / "f.png", **{option: "bus"})
