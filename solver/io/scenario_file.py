@@ -1,5 +1,6 @@
 """Scenario files and presets."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,11 @@ from solver.scenario.validation import build
 
 _PRESETS = RESOURCES / "presets"
 _POINTS_ON_ONE_LINE = 6
+_HINTS = {
+    r"[\u00a0\u2009\u200b\u202f]": "that is a special space, as word processors write: retype it",
+    r"[“”„‘’]": 'use straight quotes (")',
+    r",\d": "write decimals with a point, not a comma",
+}
 
 
 def presets() -> list[str]:
@@ -33,6 +39,16 @@ def locate(source: str | Path) -> Path:
     return path
 
 
+def _hint(text: str, error: Exception) -> str:
+    """The likely cause of a syntax error, where it is one that the parser's message hides."""
+    place = re.search(r"at line (\d+), column (\d+)", str(error))
+    rest = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :] if place else ""
+    for pattern, advice in _HINTS.items():
+        if re.match(pattern, rest):
+            return f"; {advice}"
+    return ""
+
+
 def load(source: str | Path, changes: dict[str, Any] | None = None) -> Scenario:
     """The scenario in a file or preset, with the dotted keys in `changes` overridden."""
     path = locate(source)
@@ -40,7 +56,9 @@ def load(source: str | Path, changes: dict[str, Any] | None = None) -> Scenario:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ScenarioError(f"{path.name} is not a valid scenario file (TOML): {error!s:.200}") from None
+        raise ScenarioError(
+            f"{path.name} is not a valid scenario file (TOML): {error!s:.200}{_hint(text, error)}"
+        ) from None
     return build(apply_changes(data, changes or {}))
 
 

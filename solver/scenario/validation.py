@@ -17,7 +17,7 @@ def build(data: dict[str, Any]) -> Scenario:
     if isinstance(version, int) and FORMAT < version < 2**63:
         raise ScenarioError(f"this is format {version}, from a newer Hetaro; this one reads format {FORMAT}", "format")
     if isinstance(version, bool) or not isinstance(version, int | float) or version != FORMAT:
-        raise ScenarioError(f"must be {FORMAT}", "format")
+        raise ScenarioError(f"must be {FORMAT}, a plain number without quotes", "format")
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:

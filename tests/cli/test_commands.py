@@ -52,9 +52,9 @@ def test_run_writes_what_the_api_gives(capsys):
 
 
 def test_run_alone_prints_figures_and_warns_on_standard_error(capsys):
-    assert hetaro("run", *SHORT, "--set", "initial.total_density=1.1") == 0
+    assert hetaro("run", *SHORT, "--set", "initial.total_density=2.5") == 0
     out, err = capsys.readouterr()
-    assert out.splitlines()[2].split()[-2:] == ["44", "176"]
+    assert out.splitlines()[2].split()[-2:] == ["100", "400"]
     assert err.count("warning: The road overfills") == 1
 
 

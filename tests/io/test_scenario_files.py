@@ -88,6 +88,9 @@ def test_files_from_other_editors_load(load_text, encoding, line_end):
         ("model = 'coupled'\n[[narrowing]]\nstart = 9\nend = 5\nwidth = 3", "narrowing.0.end", "after the start"),
         ("model = 'coupled'\n[[narrowing]]\nstart = 1\nend = 5\nwidth = 13", "narrowing.0.width", "wider"),
         ("\n[road]\nwidth = 7,5", "", "line 3"),
+        ("[road]\nwidth = 7,5", "", "with a point"),
+        ("[road]\nwidth =\u00a07", "", "special space"),
+        ("model = “paper”", "", "straight quotes"),
     ],
 )
 def test_a_fault_is_named(load_text, text, key, words):
