@@ -1,0 +1,1 @@
+"""Forms and tables beside the plots."""

@@ -1,0 +1,54 @@
+"""A text box for one number, in any locale."""
+
+import math
+import re
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QLineEdit
+
+
+def parse_number(text: str) -> float:
+    """A point or a comma may mark the decimals. "1,000" could mean either of two numbers, and is refused."""
+    text = text.strip().replace("−", "-")
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f"write {text.replace(',', '')} or {text.replace(',', '.')}")
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise ValueError(f"“{text[:20]}” is not a number" if text else "type a number")
+    return value
+
+
+def format_number(value: float) -> str:
+    return f"{value:.6g}" if abs(value) < 1e5 else f"{value:.12g}"
+
+
+class NumberEdit(QLineEdit):
+    """Space and undo belong to the window, so that they work straight after typing a value."""
+
+    nudged = Signal(int)
+    abandoned = Signal()
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.533333") + 14)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            history = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+            if event.key() == Qt.Key.Key_Space or (history and not self.isModified()):
+                event.ignore()
+                return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.nudged.emit(1 if event.key() == Qt.Key.Key_Up else -1)
+            return
+        if event.key() == Qt.Key.Key_Escape:
+            self.abandoned.emit()
+        super().keyPressEvent(event)

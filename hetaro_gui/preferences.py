@@ -1,0 +1,68 @@
+"""What the window remembers between launches."""
+
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QObject, QSettings, Signal
+
+from solver.units import SYSTEMS, Unit, unit_of
+
+# Each choice with the values that it can take; the default comes first.
+CHOICES: dict[str, tuple[str, ...]] = {
+    "units": tuple(SYSTEMS),
+    "theme": ("system", "light", "dark"),
+}
+_RECENT_FILES = 8
+
+
+class Preferences(QObject):
+    """Whatever is damaged in the settings file reads as its default."""
+
+    changed = Signal(str)
+
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self._settings = settings
+        self._choices = {
+            key: value if (value := self._stored(key)) in options else options[0] for key, options in CHOICES.items()
+        }
+
+    def _stored(self, key: str) -> Any:
+        try:
+            return self._settings.value(key)
+        except Exception:  # PySide raises whatever decoding a damaged value raises
+            return None
+
+    def __getitem__(self, key: str) -> str:
+        return self._choices[key]
+
+    def choose(self, key: str, value: str) -> None:
+        if value != self._choices[key]:
+            self._choices[key] = value
+            self._settings.setValue(key, value)
+            self.changed.emit(key)
+
+    def unit(self, quantity: str) -> Unit:
+        return unit_of(quantity, self["units"])
+
+    def layout(self, key: str) -> QByteArray:
+        value = self._stored(f"layout/{key}")
+        return value if isinstance(value, QByteArray) else QByteArray()
+
+    def keep_layout(self, key: str, state: QByteArray) -> None:
+        self._settings.setValue(f"layout/{key}", state)
+
+    @property
+    def recent_files(self) -> list[str]:
+        value = self._stored("recent")
+        return [path for path in (value if isinstance(value, list) else [value]) if isinstance(path, str) and path]
+
+    def add_recent_file(self, path: str) -> None:
+        others = [other for other in self.recent_files if other != path]
+        self._settings.setValue("recent", [path, *others][:_RECENT_FILES])
+
+    @property
+    def file_name(self) -> str:
+        return self._settings.fileName()
+
+    def sync(self) -> None:
+        self._settings.sync()

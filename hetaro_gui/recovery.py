@@ -1,0 +1,74 @@
+"""Unsaved work is kept on disk as it changes, and offered again after a crash."""
+
+import uuid
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+
+import solver
+from hetaro_gui.banner import Banner, Message
+from hetaro_gui.document import Document, Origin
+from hetaro_gui.files import Files
+
+_DELAY_MS = 500
+
+
+def _lock_for(draft: Path) -> QLockFile:
+    lock = QLockFile(str(draft.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # a lock is stale when its process has gone, never by age
+    return lock
+
+
+class Recovery(QObject):
+    def __init__(self, folder: Path, document: Document, files: Files, banner: Banner) -> None:
+        super().__init__(files)
+        self._folder, self._document, self._files, self._banner = folder, document, files, banner
+        self._draft = folder / f"{uuid.uuid4().hex}.toml"
+        self._lock = _lock_for(self._draft)
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self._keep)
+        document.changed.connect(self._timer.start)
+        document.origin_changed.connect(self._keep)
+        self._offer()
+
+    def _keep(self) -> bool:
+        try:
+            if self._document.modified:
+                self._folder.mkdir(parents=True, exist_ok=True)
+                self._lock.tryLock(0)
+                solver.save(self._document.committed, self._draft)
+            else:
+                self._draft.unlink(missing_ok=True)
+        except (OSError, solver.HetaroError):
+            return False  # a safety net only: the user's own Save reports its failures
+        return True
+
+    def _offer(self) -> None:
+        with suppress(OSError):
+            for draft in sorted(self._folder.glob("*.toml"), key=lambda path: path.stat().st_mtime):
+                if (lock := _lock_for(draft)).tryLock(0):  # no living window owns it
+                    lock.unlock()
+                    text = "Hetaro closed with unsaved work last time. Dismissing this discards it."
+                    restore, discard = partial(self._restore, draft), partial(self._discard, draft)
+                    self._banner.post(draft.name, Message(text, "warning", "Restore it", restore, discard))
+
+    def _restore(self, draft: Path) -> None:
+        try:
+            scenario = solver.load(draft)
+            if self._files.may_discard():
+                self._document.open(scenario, Origin(None, None))
+                if self._keep():
+                    self._discard(draft)
+        except solver.HetaroError as error:
+            self._banner.post("file", Message(f"The unsaved work in {draft} cannot be read. {error}", "error"))
+
+    def _discard(self, draft: Path) -> None:
+        with suppress(OSError):
+            draft.unlink()
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._discard(self._draft)
+        self._lock.unlock()

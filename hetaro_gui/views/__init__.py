@@ -1,0 +1,1 @@
+"""Views of the run. Each follows the session and changes nothing."""

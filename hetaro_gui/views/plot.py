@@ -1,0 +1,167 @@
+"""pyqtgraph plots in the window's style."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPen
+
+from hetaro_gui import theme
+
+_AXIS_WIDTH = 54
+_SMOOTH_INK = 5000  # pixels of line beyond which thick antialiased strokes cost too many frames
+
+
+def round_up(value: float) -> float:
+    """A round number a little above `value`, for the top of an axis."""
+    if not value > 1e-12:
+        return 1.0
+    decade = 10 ** np.floor(np.log10(value))
+    return float(
+        next(step for step in (1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12) if step * decade >= 1.03 * value) * decade
+    )
+
+
+def pen(colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    result = QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap)
+    result.setCosmetic(True)
+    return result
+
+
+class Plot(pg.PlotWidget):
+    """`overlays` paint over the data, in pixels, clipped to the plot area."""
+
+    pointed = Signal(float, float)
+    left = Signal()
+
+    def __init__(self) -> None:
+        self.overlays: list[Callable[[QPainter], None]] = []
+        super().__init__(enableMenu=False)
+        self.box = self.plotItem.getViewBox()
+        self.box.disableAutoRange()
+        self.box.setMouseEnabled(False, False)
+        self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(0, 7, 16, 0)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setMinimumSize(200, 80)
+        self._labels: tuple[Any, ...] = ()
+        self._small = self.font()
+        self._small.setPointSizeF(0.9 * self._small.pointSizeF())
+        self.plotItem.getAxis("left").setWidth(_AXIS_WIDTH)
+        self.plotItem.getAxis("bottom").setHeight(2 * QFontMetrics(self._small).height() + 4)
+
+    def set_labels(self, across: str, upward: str) -> None:
+        """Name the axes, and take on the current theme."""
+        colours = theme.current()
+        if self._labels == (across, upward, colours):
+            return
+        self._labels = (across, upward, colours)
+        self.setBackground(colours.card)
+        for side, text in (("bottom", across), ("left", upward)):
+            self.style_axis(self.plotItem.getAxis(side), text)
+
+    def style_axis(self, axis: pg.AxisItem, text: str) -> None:
+        colours = theme.current()
+        axis.enableAutoSIPrefix(False)
+        axis.setStyle(tickFont=self._small, tickLength=4, maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
+        axis.setPen(colours.border)
+        axis.setTextPen(colours.muted)
+        axis.label.setFont(self._small)
+        axis.setLabel(text, color=colours.muted)
+
+    def area(self) -> QRectF:
+        return self.box.mapRectToScene(self.box.rect())
+
+    def to_pixel(self, x: float, y: float) -> QPointF:
+        return self.box.mapViewToScene(QPointF(x, y))
+
+    def to_data(self, pixel: QPointF) -> tuple[float, float]:
+        point = self.box.mapSceneToView(pixel)
+        return point.x(), point.y()
+
+    def redraw(self) -> None:
+        self.viewport().update(self.area().toAlignedRect())
+
+    def add_curve(self) -> "Curve":
+        curve = Curve(self)
+        self.box.addItem(curve, ignoreBounds=True)
+        return curve
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        for overlay in self.overlays:
+            painter.save()
+            painter.setClipRect(self.area(), Qt.ClipOperation.IntersectClip)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(self._small)
+            overlay(painter)
+            painter.restore()
+
+    def paint_tag(self, painter: QPainter, text: str, near: QPointF, colour: str = "") -> QRectF:
+        """Text on a plate, centred on `near` as far as the plot area allows."""
+        colours, area = theme.current(), self.area()
+        plate = QRectF(painter.fontMetrics().boundingRect(0, 0, 2000, 200, 0, text)).adjusted(-4, -1, 4, 1)
+        plate.moveCenter(near)
+        plate.moveLeft(max(area.left() + 1, min(plate.left(), area.right() - plate.width() - 1)))
+        plate.moveTop(max(area.top() + 1, min(plate.top(), area.bottom() - plate.height() - 1)))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.translucent(colours.card, 0.85))
+        painter.drawRoundedRect(plate, 3, 3)
+        painter.setPen(QColor(colour or colours.text))
+        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)
+        return plate
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        if self.area().contains(event.position()):
+            self.pointed.emit(*self.to_data(event.position()))
+        else:
+            self.left.emit()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.left.emit()
+
+
+class Curve(pg.PlotCurveItem):
+    """A line that stays quick to paint however many and however jagged its points are."""
+
+    def __init__(self, plot: Plot) -> None:
+        super().__init__()
+        self._plot = plot
+        self.setSegmentedLineMode("on")
+
+    def show_profile(self, x: np.ndarray, y: np.ndarray, line: QPen) -> None:
+        """For ascending x. Only what is in view is drawn, as the low and high of each pixel column."""
+        (left, right), (bottom, top) = self._plot.box.viewRange()
+        area = self._plot.area()
+        seen = slice(max(int(np.searchsorted(x, left)) - 1, 0), int(np.searchsorted(x, right)) + 1)
+        x, y, columns = x[seen], y[seen], max(int(area.width()), 50)
+        if len(x) > 2 * columns:
+            starts = np.arange(columns) * len(x) // columns
+            low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+            rising = y[starts] <= y[np.r_[starts[1:], len(y)] - 1]
+            y = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
+            x = np.repeat(x[starts], 2)
+        smooth = np.abs(np.diff(y)).sum() * area.height() / (top - bottom) < _SMOOTH_INK
+        if not smooth:
+            line = pen(line.color())
+        elif len(x) > 120 and line.style() == Qt.PenStyle.SolidLine:
+            # Points within a twentieth of a pixel of a straight line add nothing but time.
+            bend = np.cumsum(np.abs(np.diff(y, 2))) * area.height() / (top - bottom)
+            keep = np.r_[True, np.diff(np.floor(bend * 20), prepend=0) > 0, True]
+            keep[:: max(1, len(x) * 12 // columns)] = True
+            x, y = (x, y) if np.ptp(np.diff(x)) > 2 * (right - left) / columns else (x[keep], y[keep])
+        # Separate segments are much quicker for long lines, but their overlaps show as beads on short ones.
+        self.setSegmentedLineMode("on" if line.style() == Qt.PenStyle.SolidLine and len(x) > 120 else "off")
+        self.setData(x, y, pen=line, antialias=bool(smooth), connect="all", skipFiniteCheck=True)
+
+    def show_lines(self, x: np.ndarray, y: np.ndarray, line: QPen) -> None:
+        """Any lines, with NaN between them."""
+        self.setSegmentedLineMode("on" if line.style() == Qt.PenStyle.SolidLine else "off")
+        self.setData(x, y, pen=line, antialias=True, connect="finite", skipFiniteCheck=False)
+
+    def show_nothing(self) -> None:
+        if self.xData is not None and len(self.xData):
+            self.setData([], [], stepMode=None)

@@ -1,0 +1,128 @@
+"""The space–time map: position across, time upwards, one quantity in colour."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from hetaro_gui import theme
+from hetaro_gui.session import Session
+from hetaro_gui.views.plot import pen, round_up
+from hetaro_gui.views.raster import ROWS, Raster
+from hetaro_gui.views.road_plot import RoadPlot
+from hetaro_gui.views.view import View
+from hetaro_gui.widgets import Choice, column, row
+from solver.analysis import vehicles
+from solver.scenario import CLASSES, grid, timetable
+from solver.style import CLASS_COLOURS, CLASS_NAMES, COLOUR_MAPS, POSITION_LABEL, TIME_LABEL
+from solver.units import QUANTITY_NAMES, axis_label
+
+_PATHS_PER_CLASS = 24
+_POINTS_PER_PATH = 150
+_MOST_RED_BARS = 300
+
+
+class SpaceTimeView(View):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.vehicle = Choice({name: CLASS_NAMES[name] for name in reversed(CLASSES)}, "The class on the map")
+        self.quantity = Choice(QUANTITY_NAMES, "The quantity on the map")
+        self.lines = Choice({"": "No lines", "paths": "Vehicle paths"}, "Lines to lay over the map")
+        for choice in (self.vehicle, self.quantity, self.lines):
+            choice.currentIndexChanged.connect(self.refresh)
+        self.plot = RoadPlot(session, signals_follow_time=False)
+        self.image = pg.ImageItem(axisOrder="row-major")
+        self.plot.box.addItem(self.image, ignoreBounds=True)
+        self.curves = {name: self.plot.add_curve() for name in CLASSES}
+        for curve in self.curves.values():  # they stand still while the time line sweeps over them
+            curve.setCacheMode(curve.CacheMode.DeviceCoordinateCache)
+        self.bar = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False)
+        self.bar.setImageItem(self.image, insert_in=self.plot.plotItem)
+        self.bar.axis.setWidth(52)
+        self.bar.getAxis("left").hide()
+        self.plot.plotItem.layout.setContentsMargins(0, 7, 2, 0)
+        self.plot.overlays += [self._paint_red_phases, self._paint_time]
+        self.plot.pointed.connect(self._report)
+        self.plot.scene().sigMouseClicked.connect(self._seek)
+        self._style: tuple[object, ...] = ()
+        self._top = self._line_at = 0.0
+        self.setLayout(column(row(self.vehicle, self.quantity, None, self.lines), self.plot, spacing=0))
+
+    def _report(self, position: float, time: float) -> None:
+        history = self.session.run.history
+        if time <= history.end:
+            self.plot.report_values(history.at(time), position)
+
+    def _seek(self, click: Any) -> None:
+        if self.plot.area().contains(click.scenePos()):
+            per_pixel = self.session.scenario.run.duration / self.plot.area().height()
+            self.session.seek(self.plot.to_data(click.scenePos())[1], reach=per_pixel)
+
+    def show_scenario(self) -> None:
+        quantity, colours = self.quantity.value, theme.current()
+        self.vehicle.setEnabled(quantity != "occupancy")
+        self.plot.set_labels(POSITION_LABEL, TIME_LABEL)
+        self.plot.box.setYRange(0, self.session.scenario.run.duration, padding=0)
+        if self._style != (style := (quantity, self.preferences["units"], colours)):
+            self._style = style
+            self.bar.setColorMap(pg.colormap.get(COLOUR_MAPS[quantity]))
+            self.plot.style_axis(self.bar.axis, axis_label(quantity, self.preferences["units"]))
+        self._raster = Raster(self.session.run.history, self.vehicle.value, quantity)
+        self._top = 0.0
+
+    def show_history(self) -> None:
+        scenario, history, quantity = self.session.scenario, self._raster.history, self.quantity.value
+        per_si = self.preferences.unit(quantity).per_si
+        self._top = max(self._top, round_up(history.peak(quantity, self.vehicle.value) * per_si))
+        rows = self._raster.rows()
+        self.image.setVisible(len(rows) > 0)
+        if len(rows):
+            self.image.setImage(rows * np.float32(per_si), autoLevels=False)
+            self.image.setRect(QRectF(0, 0, scenario.road.length, scenario.run.duration * len(rows) / ROWS))
+        if self.bar.levels() != (0, self._top):
+            self.bar.setLevels((0, self._top))
+        self._show_lines()
+        self.plot.redraw()
+
+    def _show_lines(self) -> None:
+        frames = self._raster.history.frames
+        for name, curve in self.curves.items():
+            if self.lines.value == "paths" and len(frames) > 1:
+                some = frames.take(np.unique(np.linspace(0, len(frames) - 1, _POINTS_PER_PATH).astype(int)))
+                colour = QColor(CLASS_COLOURS[name]).lighter(145)
+                curve.show_lines(*vehicles.paths(some, name, _PATHS_PER_CLASS), pen(colour))
+            else:
+                curve.show_nothing()
+
+    def show_frame(self) -> None:
+        area, now = self.plot.area(), self.plot.to_pixel(0, self.session.time).y()
+        for y in (self._line_at, now):  # only the strips where the line was and is
+            self.plot.viewport().update(QRectF(area.left(), y - 3, area.width(), 6).toAlignedRect())
+        self._line_at = now
+
+    def _paint_red_phases(self, painter: QPainter) -> None:
+        scenario = self.session.scenario
+        painter.setPen(pen("#ffffff", 0.8))
+        painter.setBrush(QColor(theme.LIGHT.red))
+        for signal in scenario.signal:
+            x = grid.snapped(scenario, signal.position)
+            for _, phase in zip(
+                range(_MOST_RED_BARS), timetable.red_phases(signal, scenario.run.duration), strict=False
+            ):
+                painter.drawRect(
+                    QRectF(*(self.plot.to_pixel(x, time) for time in phase)).normalized().adjusted(-2.5, 0, 2.5, 0)
+                )
+
+    def _paint_time(self, painter: QPainter) -> None:
+        area = self.plot.area()
+        if not self.image.isVisible():
+            painter.setPen(QColor(theme.current().muted))
+            waiting = self.session.run.task is None and not self.session.document.dragging
+            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "Press Space to run" if waiting else "")
+        elif self.session.time > 0:
+            self._line_at = y = self.plot.to_pixel(0, self.session.time).y()
+            for colour, width in ((QColor(0, 0, 0, 110), 3.0), (QColor("white"), 1.2)):
+                painter.setPen(pen(colour, width))
+                painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))

@@ -1,0 +1,103 @@
+import math
+
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel, QScrollArea
+from user import LEFT, NO_KEYS, has_colour, pixels, wait
+
+from hetaro_gui import theme
+from solver.scenario import keys
+from solver.scenario.fields import declared_number
+
+
+def test_every_parameter_has_a_field_with_the_papers_value(user):
+    numeric = {key for key, field in keys.FIELDS.items() if declared_number(field)}
+    fields = user.window.parameters.fields
+    assert {key for key in numeric if not key.startswith(keys.FEATURES)} <= set(fields)
+    assert "Max speed, V" in fields["car.max_speed"].toolTip()
+    assert "13.8 m/s" in fields["car.max_speed"].toolTip()
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("motorcycle_share", "0,25", 0.25),
+        ("run.time_step", "0.004", 0.004),
+        ("run.time_step", "Auto", "auto"),
+        ("car.relaxation_time", "inf", math.inf),
+    ],
+)
+def test_typed_values(user, key, text, value):
+    user.set(key, text)
+    assert keys.value_of(user.scenario, key) == value
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "reason"),
+    [
+        ("road.width", "-3", "from 0.01 to 1000 m"),
+        ("road.width", "nan", "not a number"),
+        ("run.cells", "40.5", "whole number"),
+        ("run.cells", "1,000", "1000 or 1.000"),
+    ],
+)
+def test_a_bad_value_is_explained_in_place(user, key, text, reason):
+    before = user.scenario
+    field = user.set(key, text)
+    assert reason in field.fault.text()
+    assert field.fault.isVisible()
+    assert field.edit.text() == text
+    assert user.scenario == before
+    user.keys("Esc")
+    assert not field.fault.isVisible()
+
+
+def test_traffic_units_convert_both_ways(user):
+    user.window.preferences.choose("units", "traffic")
+    field = user.window.parameters.fields["car.max_speed"]
+    assert (field.edit.text(), field.unit.text()) == ("49.68", "km/h")
+    user.set("car.max_speed", "72")
+    assert user.scenario.car.max_speed == 20
+    assert user.window.speed.plot.plotItem.getAxis("left").labelText == "km/h"
+    assert user.window.speed.curves["car"].yData == pytest.approx(3.6 * user.session.frame.car.speed[0])
+
+
+def test_a_value_still_being_typed_counts_when_space_runs(user):
+    user.set("road.width", "9", enter=False)
+    user.keys("Space")
+    assert user.session.playing
+    assert user.session.scenario.road.width == 9
+
+
+def test_a_slider_drag_is_one_undo_step(user):
+    slider = user.window.parameters.fields["motorcycle_share"].slider
+    QTest.mousePress(slider, LEFT, NO_KEYS, QPoint(round(7 + 0.2 * (slider.width() - 14)), slider.height() // 2))
+    for x in (100, 150, slider.width() + 50):
+        QTest.mouseMove(slider, QPoint(x, 5))
+    QTest.mouseRelease(slider, LEFT)
+    assert user.scenario.motorcycle_share == 1
+    assert user.window.document.undo_stack.count() == 1
+
+
+def test_reset_restores_the_papers_values_and_keeps_the_drawing(user):
+    user.drag((20, 0.8), (100, 0.4))
+    drawn = user.scenario
+    user.set("car.max_speed", "20")
+    user.set("car.length", "5")
+    user.click(user.window.parameters.resets["Cars"])
+    assert user.scenario == drawn
+
+
+@pytest.mark.parametrize("choice", ["light", "dark"])
+def test_the_window_fits_a_small_screen_in_both_themes(launch, choice):
+    user = launch(theme=choice)
+    window = user.window
+    user.set("road.width", "12")
+    wait(20)
+    assert (window.width(), window.height()) == (1366, 720)
+    assert window.parameters.widget().width() <= window.findChild(QScrollArea).viewport().width()
+    for label in window.parameters.findChildren(QLabel):
+        assert not label.isVisible() or label.wordWrap() or label.sizeHint().width() <= label.width(), label.text()
+    colours = theme.DARK if choice == "dark" else theme.LIGHT
+    assert has_colour(pixels(window.speed.plot), colours.card, QPoint(3, 3), reach=0)
