@@ -20,6 +20,7 @@ class ClassWork(NamedTuple):
     stage: Cells  # after the first Runge-Kutta stage
     occupancy: Array
     w: Array
+    w_curvature: Array  # second differences
     front_occupancy: Array  # at the cell's downstream face
     front_w: Array
     flux: Array  # veh/s, by face
@@ -59,6 +60,7 @@ def _prepare_class(scenario: Scenario, name: str, remarks: list[str]) -> ClassWo
         stage=Cells(np.zeros(size), np.zeros(size)),
         occupancy=np.zeros(size),
         w=np.full(size, law.max_speed),
+        w_curvature=np.zeros(size),
         front_occupancy=np.zeros(size),
         front_w=np.full(size, law.max_speed),
         flux=np.zeros(size - 1),

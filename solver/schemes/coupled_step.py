@@ -17,6 +17,7 @@ from solver.schemes.coupled_state import Cells, ClassWork, Work
 
 _AUTOMATIC_COURANT = 0.9  # of the limit
 _NEAR_CRITICAL = 0.1  # this close to the critical occupancy, flow is within 1 % of capacity
+_ROUNDING = 1e-9  # vehicles
 
 
 @kernel
@@ -130,7 +131,7 @@ def _keep_waiting(stream: Stream, refused: float, step: float) -> None:
 
 
 @kernel
-def step(reconstruct: Callable[[Work], None], road: Road, work: Work, plan: Plan, stop: int, span: float) -> float:
+def step(reconstruct: Callable[..., None], road: Road, work: Work, plan: Plan, stop: int, span: float) -> float:
     """Take one step of at most `span` and return its length."""
     m, c, stages = work.motorcycle, work.car, work.stages
     longest = road.cell_size / (work.fastest * stages)
@@ -143,7 +144,7 @@ def step(reconstruct: Callable[[Work], None], road: Road, work: Work, plan: Plan
     for stage in range(stages):
         _unpack(m, m.stage if stage else m.now, work, road.ring)
         _unpack(c, c.stage if stage else c.now, work, road.ring)
-        reconstruct(work)
+        reconstruct(work, road.ring)
         _find_fluxes(road, work)
         _apply_controls(road, work, plan, stop, offered_m, offered_c)
         refused_m += (offered_m - m.flux[0]) / stages
@@ -185,6 +186,8 @@ def observe(road: Road, work: Work) -> None:
         critical = busiest(m.law, c.law, mix, 0.0, 2.0)
         queued = mix.o_m + mix.o_c > max((1 - _NEAR_CRITICAL) * critical, TRACE)
         blocked = m.occupancy[i + 1] + c.occupancy[i + 1] > (1 + _NEAR_CRITICAL) * critical
+        if work.fed and i == 0:  # this signal's queue stands outside the entrance
+            queued = road.motorcycle.tally["waiting"] + road.car.tally["waiting"] > _ROUNDING
         if work.fed and i == len(road.occupancy):
             blocked = False
         road.saturated[signal] = queued and not blocked

@@ -6,9 +6,11 @@ from solver.engine.primitives import (
     TRACE,
     Index,
     Values,
+    among,
     clamp,
     each,
     elementwise,
+    fill_ghosts,
     kernel,
     maximum,
     minimum,
@@ -16,27 +18,48 @@ from solver.engine.primitives import (
     shift,
 )
 from solver.schemes.coupled_state import ClassWork, Work
+from solver.schemes.upwind import flatten
+
+
+@elementwise
+def _within_both(x: Values, a: Values, b: Values) -> Values:
+    """x, limited to the lesser of a and b, or to 0 where their signs differ."""
+    return clamp(x, minimum(maximum(a, b), 0.0), maximum(minimum(a, b), 0.0))
 
 
 @elementwise
 def _rise_to_face(values: Values, i: Index) -> Values:
     """Half the monotonised central slope: the face value stays between the neighbouring cells."""
     behind, ahead = values[i] - values[shift(i, -1)], values[shift(i, 1)] - values[i]
-    low, high = minimum(maximum(behind, ahead), 0.0), maximum(minimum(behind, ahead), 0.0)
-    return clamp(0.25 * (behind + ahead), low, high)
+    return _within_both(0.25 * (behind + ahead), behind, ahead)
+
+
+@elementwise
+def _rise_over_crests(values: Values, curvature: Values, i: Index) -> Values:
+    """As `_rise_to_face`, but where three cells curve alike, a crest or a trough keeps its slope."""
+    behind, ahead = values[i] - values[shift(i, -1)], values[shift(i, 1)] - values[i]
+    bend = 0.5 * _within_both(curvature[i], curvature[shift(i, -1)], curvature[shift(i, 1)])
+    return _within_both(0.25 * (behind + ahead), behind + bend, ahead - bend)
 
 
 @kernel
-def _reconstruct_w(work: ClassWork) -> None:
-    for i in each(1, len(work.flux)):
+def _reconstruct_w(work: ClassWork, ring: bool) -> None:
+    """A flattened crest of w travels with the traffic and disturbs its density: the order would drop to 1.6."""
+    w, end = work.w, len(work.flux)
+    for i in each(1, end):
+        work.w_curvature[i] = (w[shift(i, 1)] - w[i]) - (w[i] - w[shift(i, -1)])
+    fill_ghosts(work.w_curvature, ring)
+    for i in each(1, end):
+        room = maximum(minimum(w[i], work.law.max_speed - w[i]), 0.0)
+        rise = clamp(_rise_over_crests(w, work.w_curvature, i), -room, room)
         front = work.front_occupancy[i]
         rear = 2 * work.occupancy[i] - front
-        # If most of the cell may leave, those who stay must still have a w within their neighbours' range.
-        work.front_w[i] = work.w[i] + _rise_to_face(work.w, i) * minimum(rear / maximum(front, TRACE), 1.0)
+        # If most of the cell may leave, those who stay must still have a w from 0 to V.
+        work.front_w[i] = w[i] + rise * minimum(rear / maximum(front, TRACE), 1.0)
 
 
 @kernel
-def reconstruct(work: Work) -> None:
+def reconstruct(work: Work, ring: bool) -> None:
     m, c = work.motorcycle, work.car
     for i in each(1, len(m.flux)):
         o_m, o_c = m.occupancy[i], c.occupancy[i]
@@ -47,6 +70,10 @@ def reconstruct(work: Work) -> None:
         m.front_occupancy[i] = select(o_m < TRACE, 0.0, o_m + scale * rise_m)
         c.front_occupancy[i] = select(o_c < TRACE, 0.0, o_c + scale * rise_c)
         work.rear_occupancy[i] = (o_m + o_c) - scale * (rise_m + rise_c)
+    # Occupancy jumps where the width does. A slope taken across that jump would cost a narrowing capacity.
+    for face in among(work.junctions):
+        flatten(work, face)
+        flatten(work, face + 1)
     if work.lagging:
-        _reconstruct_w(m)
-        _reconstruct_w(c)
+        _reconstruct_w(m, ring)
+        _reconstruct_w(c, ring)

@@ -135,3 +135,16 @@ def riemann_error(result, name, exact_density, origin):
 def order(errors):
     """The mean order of convergence of errors on grids that double."""
     return np.log2(errors[0] / errors[-1]) / (len(errors) - 1)
+
+
+# Cars alone in the coupled model, with the paper's parameters: Greenshields' parabola.
+TOP_SPEED, JAM, CAPACITY = 13.8, 1.3875, 4.786875
+CARS_ON_OPEN_ROAD = {"motorcycle_share": 0, "road.ends": "open"}
+
+
+def free_density(flow):
+    return JAM / 2 * (1 - np.sqrt(1 - flow / CAPACITY))
+
+
+def always_red(position):
+    return [{"position": position, "green": 0}]

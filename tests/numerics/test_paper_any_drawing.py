@@ -37,7 +37,7 @@ def test_a_class_drawn_against_a_share_of_zero_is_kept_and_said():
     assert "0.25" in result.warnings[0]
 
 
-@pytest.mark.parametrize(("step", "relaxation_time", "parts"), [(1.0, 2.5, 4), (0.05, 0.01, 6)])
+@pytest.mark.parametrize(("step", "relaxation_time", "parts"), [(0.5, 2.5, 2), (0.05, 0.01, 6)])
 def test_a_step_too_long_is_split_with_one_warning(step, relaxation_time, parts):
     changes = {"car.relaxation_time": relaxation_time, "run.duration": 2}
     split, short = (run("paper", {**changes, "run.time_step": length}) for length in (step, step / parts))

@@ -1,0 +1,58 @@
+"""Invariants of the coupled model, and its answers to starts and steps that it cannot take as they are."""
+
+import numpy as np
+import pytest
+from cases import JAM, block, every_step, random_coupled, run
+
+import solver
+from solver.scenario import CLASSES
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_any_drawing_stays_physical_and_keeps_its_vehicles(seed):
+    case = random_coupled(seed)
+    frames, summary = every_step(case)
+    assert frames.time[-1] == case.run.duration
+    assert frames.occupancy.max() <= case.full_occupancy * (1 + 1e-12)
+    for name in CLASSES:
+        figures, density, speed = summary[name], frames.field(name, "density"), frames.field(name, "speed")
+        assert density.min() >= 0
+        assert 0 <= speed.min() <= speed.max() <= case.vehicle(name).max_speed * (1 + 1e-12)
+        assert figures["waiting"] >= 0
+        start = density[0].sum() * case.cell_size + figures["entered"]
+        assert density[-1].sum() * case.cell_size + figures["exited"] == pytest.approx(start, rel=1e-12, abs=0)
+
+
+def test_an_overfull_start_is_refused_naming_the_place():
+    with pytest.raises(solver.ScenarioError, match="from 50 m to 70 m"):
+        run("coupled", {"initial.car_density": block(50, 70, 1.7)})
+    with pytest.raises(solver.ScenarioError, match="from 80 m to 120 m"):
+        run("coupled", {"initial.car_density": 0.5, "narrowing": [{"start": 80, "end": 120, "width": 3}]})
+
+
+def test_a_speed_above_equilibrium_is_capped_and_said():
+    changes = {"initial.car_density": block(50, 100, 0.8), "run.duration": 3}
+    capped, plain = run("coupled", {**changes, "initial.car_speed": 30}), run("coupled", changes)
+    np.testing.assert_array_equal(capped.cells, plain.cells)
+    (warning,) = capped.warnings
+    assert "car speed is above equilibrium between 50 m and 100 m" in warning
+
+
+def test_a_step_too_long_is_split_with_one_warning():
+    split, short = (run("coupled", {"run.time_step": step, "run.duration": 2}) for step in (0.5, 0.5 / 3))
+    assert [" split " in warning for warning in split.warnings] == [True]
+    assert short.warnings == []
+    np.testing.assert_allclose(split.cells, short.cells, atol=1e-10)
+
+
+def test_cars_that_jam_later_filter_through_standing_motorcycles():
+    changes = {"motorcycle.max_occupancy": 0.2, "car.max_occupancy": 0.9, "run.duration": 5}
+    result = run("coupled", {**changes, "initial.motorcycle_density": 2.5, "initial.car_density": block(0, 50, 0.2)})
+    np.testing.assert_allclose(result.motorcycle.density, 2.5, rtol=1e-12)
+    assert result.summary["car"]["mean_speed_m_s"] > 8
+
+
+def test_a_narrowing_to_a_tenth_passes_a_tenth():
+    road = {"narrowing": [{"start": 100, "end": 105, "width": 1.2}], "detector": [{"position": 100}]}
+    result = run("coupled", {**road, "initial.car_density": block(0, 100, JAM), "run.duration": 5})
+    assert result.detectors[0].car.flow[1:] == pytest.approx(0.4786875, rel=0.005)
