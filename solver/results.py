@@ -22,7 +22,8 @@ class ClassFields(NamedTuple):
         return self.density * self.speed
 
 
-class ClassCounts(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class ClassCounts:
     """One class at a detector, by frame. Flow and speed are means over the time since the frame before."""
 
     cumulative: Array

@@ -99,7 +99,7 @@ class Simulation:
         return {"version": __version__, "scenario": self.scenario.to_dict(), "warnings": warnings, **self.measures()}
 
     def _frames(self, film: Film, count: int) -> Frames:
-        frames = Frames(self.scenario, *(array[:count] for array in film))
+        frames = Frames(self.scenario, *film).take(slice(count))
         if not np.isfinite(frames.cells).all():
             raise SimulationError(f"The run broke down by t = {self.time:g} s: a value is no longer finite.")
         return frames

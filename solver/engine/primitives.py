@@ -41,9 +41,11 @@ def among(indices: Values) -> Iterable[Index]:
     return (indices,) if len(indices) else ()
 
 
-def flagged(flags: Values) -> Iterable[Index]:
-    """The places at which `flags` is true."""
-    return among(np.flatnonzero(flags))
+def gather(flags: Values, places: Values) -> int:
+    """Write the places at which `flags` is true to the start of `places`, and return how many there are."""
+    found = np.flatnonzero(flags)
+    places[: len(found)] = found
+    return len(found)
 
 
 def shift(index: Index, by: int) -> Index:

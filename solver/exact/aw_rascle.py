@@ -60,7 +60,7 @@ def solve(law: Law, left: tuple[float, float], right: tuple[float, float], ray: 
     elif middle > behind.p * (1 + 1e-12):
         packed = density_at(law, middle)
         shock_speed = (packed * right[1] - left[0] * left[1]) / (packed - left[0])
-        p = np.where(ray < shock_speed, behind.p, middle)
+        p = select(ray < shock_speed, behind.p, middle)
     else:
         p = np.clip((behind.w - ray) / (1 + law.exponent), middle, behind.p)
     past_contact = (ray >= right[1]) & (not is_empty(law, ahead.density))

@@ -1,6 +1,5 @@
 """Profiles: a number, or points joined by lines. A repeated x is a jump; the end values extend outwards."""
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,7 +15,7 @@ _FARTHEST = 1e9
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         raise ValueError(f"must be a number or a list of [x, value] points, but holds {value!r:.40}")
-    if not abs(value) <= _FARTHEST or not math.isfinite(value):
+    if not -_FARTHEST <= value <= _FARTHEST:
         raise ValueError(f"must hold finite numbers of a sensible size, not {value!r:.40}")
     return float(value)
 

@@ -6,6 +6,8 @@ can have a second where only one still does; between them lies the occupancy at 
 Demand and supply taken class by class would converge to a wrong queue at a red light.
 """
 
+import numpy as np
+
 from solver.engine.primitives import TRACE, Values, clamp, elementwise, maximum, minimum, select
 from solver.models.coupled import Law, Mix, area_flow, critical_occupancy, speed, stopping_occupancies
 
@@ -42,12 +44,37 @@ def even_flux(m: Law, c: Law, mix: Mix, ahead: Values) -> tuple[Values, Values]:
 
 
 @elementwise
+def _mix_leaving_queue(m: Law, c: Law, mix: Mix, taking: Values, widening: Values) -> Mix:
+    """The mix that carries into a narrowing the class flows of the queue before it.
+
+    The classes speed up unequally as they leave the queue. Without this, its last cell would have to hold
+    the narrowing's mix, and show a spike. The change fades as the narrowing itself fills.
+    """
+    stop_m, stop_c = stopping_occupancies(m, c, mix)
+    one_hump = maximum(stop_m, stop_c) < 2 * minimum(stop_m, stop_c)
+    critical = critical_occupancy(m, c, mix)
+    queue = critical * (1 + np.sqrt(maximum(1 - widening, 0.0)))  # where the parabola G carries `widening` of its most
+    openness = area_flow(m, c, mix, taking) / maximum(area_flow(m, c, mix, critical), TRACE * TRACE)
+    weight = select(one_hump, minimum(openness, 1.0), 0.0)
+    o_m = mix.o_m * (1 - weight + weight * speed(m, mix.w_m, queue) / maximum(speed(m, mix.w_m, critical), TRACE))
+    o_c = mix.o_c * (1 - weight + weight * speed(c, mix.w_c, queue) / maximum(speed(c, mix.w_c, critical), TRACE))
+    refill = (mix.o_m + mix.o_c) / maximum(o_m + o_c, TRACE * TRACE)
+    return Mix(o_m * refill, mix.w_m, o_c * refill, mix.w_c)
+
+
+@elementwise
 def junction_flux(m: Law, c: Law, mix: Mix, ahead: Values, widening: Values) -> tuple[Values, Values]:
     """Where the width changes by the factor `widening`: the lesser of demand and supply, per upstream width."""
     sending = busiest(m, c, mix, 0.0, mix.o_m + mix.o_c)
     taking = busiest(m, c, mix, ahead, 2.0)
     free = area_flow(m, c, mix, sending) <= widening * area_flow(m, c, mix, taking)
-    return _class_fluxes(m, c, mix, select(free, sending, taking), select(free, 1.0, widening))
+    sent_m, sent_c = _class_fluxes(m, c, mix, sending, 1.0)
+    leaving = _mix_leaving_queue(m, c, mix, taking, widening)
+    taken_m, taken_c = _class_fluxes(m, c, leaving, busiest(m, c, leaving, ahead, 2.0), widening)
+    return (
+        select(free, sent_m, minimum(taken_m, mix.o_m * maximum(mix.w_m, 0.0))),
+        select(free, sent_c, minimum(taken_c, mix.o_c * maximum(mix.w_c, 0.0))),
+    )
 
 
 @elementwise

@@ -9,7 +9,19 @@ import math
 from collections.abc import Callable
 
 from solver.engine.march import choose_step
-from solver.engine.primitives import TRACE, Index, among, each, elementwise, fill_ghosts, kernel, maximum, select, shift
+from solver.engine.primitives import (
+    TRACE,
+    Index,
+    Values,
+    among,
+    each,
+    elementwise,
+    fill_ghosts,
+    kernel,
+    maximum,
+    select,
+    shift,
+)
 from solver.engine.state import Plan, Road, Stream
 from solver.models.coupled import Mix, speed
 from solver.schemes.coupled_flux import busiest, entrance_supply, even_flux, junction_flux
@@ -75,7 +87,7 @@ def _apply_controls(road: Road, work: Work, plan: Plan, stop: int, offered_m: fl
 
 
 @elementwise
-def _carried_deficit(work: ClassWork, i: Index) -> float:
+def _carried_deficit(work: ClassWork, i: Index) -> Values:
     """The deficit that cell i loses through its two faces, per second."""
     behind, top = shift(i, -1), work.law.max_speed
     return work.flux[i] * (top - work.front_w[i]) - work.flux[behind] * (top - work.front_w[behind])

@@ -30,6 +30,7 @@ class ClassWork(NamedTuple):
     momentum_flux: Array
     invalid: Any  # by cell
     exact: Any  # by face: uses the Godunov flux
+    places: Any  # scratch for a list of faces
 
 
 class Work(NamedTuple):
@@ -62,6 +63,7 @@ def _prepare_class(scenario: Scenario, name: str) -> ClassWork:
         momentum_flux=np.zeros(faces),
         invalid=np.zeros(faces + 1, dtype=bool),
         exact=np.zeros(faces, dtype=bool),
+        places=np.zeros(faces, dtype=np.int64),
     )
 
 
@@ -75,5 +77,5 @@ def prepare(scenario: Scenario) -> tuple[Work, list[str]]:
         )
     # Whoever starts above the paper's density limit has set it aside; the road's area still binds.
     limit = PAPER_DENSITY_LIMIT * (1 + 1e-9)
-    within = sum(work.weight * work.cells[0].density for work in (motorcycle, car)).max() <= limit
+    within = (motorcycle.weight * motorcycle.cells[0].density + car.weight * car.cells[0].density).max() <= limit
     return Work(motorcycle, car, scenario.full_occupancy * (1 + 1e-9), limit if within else np.inf), remarks

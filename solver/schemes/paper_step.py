@@ -12,11 +12,12 @@ from solver.engine.primitives import (
     TRACE,
     Index,
     Values,
+    among,
     count,
     each,
     elementwise,
     fill_ghosts,
-    flagged,
+    gather,
     highest,
     kernel,
     maximum,
@@ -42,7 +43,7 @@ def _cell(cells: Cells, i: Index) -> Cell:
 
 @kernel
 def _use_godunov(work: ClassWork, now: Cells) -> None:
-    for i in flagged(work.exact):
+    for i in among(work.places[: gather(work.exact, work.places)]):
         work.flux[i], work.momentum_flux[i] = godunov.flux(work.law, _cell(now, i), _cell(now, shift(i, 1)))
 
 

@@ -36,6 +36,18 @@ def test_a_narrowing_passes_its_capacity(scheme):
 
 
 @both_schemes
+def test_a_mixed_queue_is_level_up_to_the_narrowing_and_feeds_it_steadily(scheme):
+    road = {"road.ends": "open", "narrowing": [{"start": 150, "end": 190, "width": 5}], "detector": [{"position": 150}]}
+    traffic = {"motorcycle_share": 0.5, "initial.total_density": jump(150, 0.7, 0)}
+    result = run("coupled", {**road, **traffic, "run.duration": 30, "run.scheme": scheme})
+    for name in ("motorcycle", "car"):
+        queue = result.field(name, "density")[-1, 24:30]
+        assert np.ptp(queue) < 0.02 * queue.mean()
+        flow = getattr(result.detectors[0], name).flow[-10:]
+        assert flow == pytest.approx(result.field(name, "flow")[-1, 26], rel=0.005)
+
+
+@both_schemes
 def test_mixed_traffic_meets_a_red_light_with_two_fronts(scheme):
     road = {"road.ends": "open", "road.length": 60, "signal": always_red(60), "run.cells": 120, "run.duration": 30}
     result = run("coupled", {**road, "motorcycle_share": 0.5, "initial.total_density": 0.3, "run.scheme": scheme})
