@@ -59,7 +59,7 @@ class Simulation:
         self._work, remarks = self._scheme.prepare(scenario)
         self._remarks = [Notice("start", text) for text in remarks]
         self._road = new_road(scenario, float(watch_every))
-        self._engine = choice.Engine(engine, scenario, self._scheme)
+        self._engine = choice.Engine(engine, scenario)
         self._scheme.observe(self._road, self._work)
         survey(self._road, np.zeros(len(scenario.signal), dtype=bool))
         self._vehicles_start = {
@@ -80,13 +80,18 @@ class Simulation:
         return float(self._road.clock["courant"])
 
     @property
+    def engine(self) -> str:
+        """The engine now in use: "numpy" or "compiled"."""
+        return self._engine.name
+
+    @property
     def notices(self) -> list[Notice]:
         return self._remarks + measures.run_notices(self.scenario, self._road)
 
     def measures(self) -> dict[str, Any]:
         """The figures of the run so far."""
         scenario, road = self.scenario, self._road
-        self._engine.observe(road, self._work)
+        self._scheme.observe(road, self._work)
         figures = {
             name: measures.class_measures(scenario, road, getattr(road, name), self._vehicles_start[name])
             for name in CLASSES

@@ -13,8 +13,19 @@ from solver.engine.primitives import Values, binary_exponent, elementwise, maxim
 
 _ROOT_TWO = math.sqrt(2.0)
 _LN2 = 0.6931471805599453
-_L = tuple(2 / (_LN2 * (2 * k + 1)) for k in range(10))  # log2((1+s)/(1−s)) = Σ L[k]·s^(2k+1)
-_E = tuple(math.prod(_LN2 / j for j in range(1, k + 1)) * 1.0 for k in range(14))  # 2^r = Σ E[k]·r^k
+# log2((1+s)/(1−s)) = Σ L[k]·s^(2k+1), from a Chebyshev fit that is within 3e-18 for |s| ≤ 3 − 2√2
+_L = (
+    2 / _LN2,
+    0.961796693925976,
+    0.5770780163541355,
+    0.412198583898078,
+    0.32059873801756367,
+    0.2623236397004895,
+    0.221189987214124,
+    0.21087079476015172,
+)
+# Padé's 2^r = P(r)/P(−r), with P(r) = Σ E[k]·r^k and E[6] = 1; it is within 2e-19 for |r| ≤ ½
+_E = tuple(c / math.prod([_LN2] * (6 - k)) for k, c in enumerate((665280, 332640, 75600, 10080, 840, 42)))
 
 
 @elementwise
@@ -26,8 +37,8 @@ def power(x: Values, exponent: float) -> Values:
     s2 = s * s
     s4 = s2 * s2
     # Even and odd terms apart: two short chains run side by side in the processor.
-    even = _L[2] + s4 * (_L[4] + s4 * (_L[6] + s4 * _L[8]))
-    odd = _L[1] + s4 * (_L[3] + s4 * (_L[5] + s4 * (_L[7] + s4 * _L[9])))
+    even = _L[2] + s4 * (_L[4] + s4 * _L[6])
+    odd = _L[1] + s4 * (_L[3] + s4 * (_L[5] + s4 * _L[7]))
     fraction = exponent * s * (_L[0] + (s2 * odd + s4 * even))
 
     coarse = (exponent + 1048576.0) - 1048576.0  # few enough bits for its product with `octave` to be exact
@@ -36,6 +47,6 @@ def power(x: Values, exponent: float) -> Values:
     whole = np.rint(octaves + fraction)
     r = (octaves - whole) + fraction
     r2 = r * r
-    even = _E[2] + r2 * (_E[4] + r2 * (_E[6] + r2 * (_E[8] + r2 * (_E[10] + r2 * _E[12]))))
-    odd = _E[1] + r2 * (_E[3] + r2 * (_E[5] + r2 * (_E[7] + r2 * (_E[9] + r2 * (_E[11] + r2 * _E[13])))))
-    return times_power_of_two(1.0 + (r * odd + r2 * even), maximum(whole, -1000.0))
+    even = _E[0] + r2 * (_E[2] + r2 * (_E[4] + r2))
+    odd = r * (_E[1] + r2 * (_E[3] + r2 * _E[5]))
+    return times_power_of_two(1.0 + (odd + odd) / (even - odd), maximum(whole, -1000.0))

@@ -47,24 +47,29 @@ def _use_godunov(work: ClassWork, now: Cells) -> None:
         work.flux[i], work.momentum_flux[i] = godunov.flux(work.law, _cell(now, i), _cell(now, shift(i, 1)))
 
 
+@elementwise
+def _mark_fronts(work: ClassWork, now: Cells) -> None:
+    """The faces at which traffic runs out into an empty road."""
+    for i in each(0, len(work.flux)):
+        work.exact[i] = is_empty(work.law, now.density[shift(i, 1)]) & ~is_empty(work.law, now.density[i])
+
+
 @kernel
 def _find_fluxes(flux: Callable[..., Any], work: ClassWork, now: Cells) -> float:
     """Fill in the flux at every face, and return the speed of the fastest wave."""
     law, faces = work.law, len(work.flux)
     for i in each(0, faces):
-        left = _cell(now, i)
-        vehicles, momentum = flux(law, left, _cell(now, shift(i, 1)))
-        nobody = is_empty(law, left.density)
-        work.flux[i] = select(nobody, 0.0, vehicles)
-        work.momentum_flux[i] = select(nobody, 0.0, momentum)
-    fastest, fronts = 0.0, 0
+        work.flux[i], work.momentum_flux[i] = flux(law, _cell(now, i), _cell(now, shift(i, 1)))
+    fastest, empty = 0.0, 0
     for i in each(0, faces):
-        left, right = _cell(now, i), _cell(now, shift(i, 1))
-        fastest = highest(fastest, fastest_wave(law, left, right))
-        front = is_empty(law, right.density) & ~is_empty(law, left.density)
-        work.exact[i] = front
-        fronts += count(front)
-    if fronts:
+        fastest = highest(fastest, fastest_wave(law, _cell(now, i), _cell(now, shift(i, 1))))
+        empty += count(is_empty(law, now.density[i]))
+    if empty:
+        for i in each(0, faces):
+            nobody = is_empty(law, now.density[i])
+            work.flux[i] = select(nobody, 0.0, work.flux[i])
+            work.momentum_flux[i] = select(nobody, 0.0, work.momentum_flux[i])
+        _mark_fronts(work, now)
         _use_godunov(work, now)
     return fastest
 
@@ -90,14 +95,18 @@ def _update(work: ClassWork, now: Cells, new: Cells, step: float, cell_size: flo
         new.density[i] = density - ratio * (work.flux[i] - work.flux[behind])
         new.momentum[i] = now.momentum[i] - ratio * (work.momentum_flux[i] - work.momentum_flux[behind]) + pull
     for i in each(1, end):
-        density = new.density[i]
-        p = pressure(law, density)
-        new.p[i] = p
-        # An empty cell shows what a lone vehicle would do there.
-        new.w[i] = select(is_empty(law, density), law.max_speed + p, new.momentum[i] / maximum(density, TRACE * TRACE))
-    faults = 0
+        new.p[i] = pressure(law, new.density[i])
+    plainly_valid = 0
     for i in each(1, end):
-        faults += count(~_is_valid(law, now, new, i))
+        density, p = new.density[i], new.p[i]
+        # An empty cell shows what a lone vehicle would do there.
+        w = select(is_empty(law, density), law.max_speed + p, new.momentum[i] / maximum(density, TRACE * TRACE))
+        new.w[i] = w
+        plainly_valid += count((density >= 0) & (w >= p) & (w <= _OVERSHOOT * now.w[i]))
+    faults = 0
+    if plainly_valid < end - 1:
+        for i in each(1, end):
+            faults += count(~_is_valid(law, now, new, i))
     return faults
 
 
@@ -105,7 +114,11 @@ def _update(work: ClassWork, now: Cells, new: Cells, step: float, cell_size: flo
 def _advance(work: ClassWork, road: Road, parity: int, step: float) -> bool:
     """Find a valid next state. False if even the Godunov flux needs a shorter step."""
     now, new, faces = work.cells[parity], work.cells[1 - parity], len(work.flux)
+    repairing = False
     while _update(work, now, new, step, road.cell_size):
+        if not repairing:
+            _mark_fronts(work, now)
+            repairing = True
         for i in each(1, faces):
             work.invalid[i] = ~_is_valid(work.law, now, new, i)
         fill_ghosts(work.invalid, road.ring)
