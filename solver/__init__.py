@@ -1,7 +1,10 @@
 """Mixed car and motorcycle traffic: scenarios, solvers and results. The names below are the public API."""
 
+from solver.analysis.sweeps.study import ShareStudy
+from solver.analysis.sweeps.table import Sweep, sweep
 from solver.errors import HetaroError, ScenarioError
 from solver.io.scenario_file import load, presets, save
+from solver.io.sweep_out import save_sweep
 from solver.results import Result
 from solver.scenario import Scenario
 from solver.simulation import Simulation, simulate
@@ -12,10 +15,14 @@ __all__ = [
     "Result",
     "Scenario",
     "ScenarioError",
+    "ShareStudy",
     "Simulation",
+    "Sweep",
     "__version__",
     "load",
     "presets",
     "save",
+    "save_sweep",
     "simulate",
+    "sweep",
 ]

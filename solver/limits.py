@@ -7,3 +7,6 @@ FRAMES = 10_000_000
 VALUES_IN_MEMORY = 100_000_000  # frames × cells that simulate() keeps: 4 GB
 FEATURES = 1_000  # of each kind
 FILE_BYTES = 200_000_000
+SWEEP_RUNS = 100_000
+SWEEP_KEYS = 16
+SWEEP_WORKERS = 1_024

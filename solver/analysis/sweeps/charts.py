@@ -1,0 +1,145 @@
+"""What to draw of a sweep, in the units on show. The window and the exported figures both draw these."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver import style, units
+from solver.analysis.sweeps import study
+from solver.analysis.sweeps.row import ALL, DELAY
+from solver.analysis.sweeps.study import ShareStudy
+from solver.analysis.sweeps.table import Sweep
+from solver.analysis.sweeps.varied import SHARE, number_of
+from solver.errors import ScenarioError, nearest
+from solver.scenario import grid
+from solver.scenario.profiles import Array
+
+GROUP_NAMES = {**style.CLASS_NAMES, ALL: "All vehicles"}
+COLOUR_MAP = "viridis"
+_GREEN, _PURPLE = "#009e73", "#cc79a7"  # Okabe and Ito's, beside those of the classes
+
+
+class Axis(NamedTuple):
+    label: str
+    values: Array
+
+
+class Series(NamedTuple):
+    name: str
+    values: Array  # one axis per key
+    colour: str = ""  # empty for the colour of text
+    guide: bool = False  # a line to compare with, without points
+
+
+class Chart(NamedTuple):
+    """Curves over one key, or over two keys a map of its only series."""
+
+    title: str
+    label: str
+    axes: list[Axis]
+    series: list[Series]
+    limits: tuple[float, float]  # of the values
+    simulated: bool = True  # whether it comes from the runs, which may fail, or from a formula
+
+
+def _labelled(name: str, quantity: str, system: str) -> str:
+    unit = units.unit_of(quantity, system).label
+    return f"{name} ({unit})" if unit else name
+
+
+def key_name(sweep: Sweep, key: str) -> str:
+    meant = key == SHARE and sweep.share_of != "nothing"
+    return number_of(key).label + (f" of {sweep.share_of}" if meant else "")
+
+
+def describe(sweep: Sweep, index: int, system: str = "si") -> str:
+    """The varied values of one row, in words."""
+    parts = []
+    for key, value in sweep.changes_at(index).items():
+        unit = units.unit_of(number_of(key).unit, system)
+        parts.append(f"{key_name(sweep, key).lower()} {value * unit.per_si:.6g} {unit.label}".strip())
+    return ", ".join(parts)
+
+
+def _axis(sweep: Sweep, key: str, system: str) -> Axis:
+    quantity = number_of(key).unit
+    values = np.array(sweep.vary[key], dtype=float) * units.unit_of(quantity, system).per_si
+    return Axis(_labelled(key_name(sweep, key), quantity, system), values)
+
+
+def _limits(series: list[Series]) -> tuple[float, float]:
+    values = np.concatenate([each.values[np.isfinite(each.values)] for each in series])
+    low, high = float(values.min(initial=0.0)), float(values.max(initial=0.0))
+    # Rounding noise around zero must not be blown up to fill a chart.
+    return low if low < -1e-9 else 0.0, high if high > 1e-9 else 1.0
+
+
+def edges(values: Array) -> Array:
+    """The borders of a map's cells around ascending values."""
+    if len(values) == 1:
+        return values[0] + np.array([-0.5, 0.5]) * (abs(values[0]) or 1.0)
+    middles = 0.5 * (values[1:] + values[:-1])
+    return np.r_[2 * values[0] - middles[0], middles, 2 * values[-1] - middles[-1]]
+
+
+def _figure_charts(sweep: Sweep, show: str, system: str) -> list[Chart]:
+    figure, axes = sweep.figures[show], [_axis(sweep, key, system) for key in sweep.vary]
+    label, scale = _labelled(figure.label, figure.unit, system), units.unit_of(figure.unit, system).per_si
+    series = [
+        Series(GROUP_NAMES[group], sweep[f"{group}_{show}"] * scale, style.CLASS_COLOURS.get(group, ""), group == ALL)
+        for group in figure.groups
+    ]
+    if len(axes) == 1:
+        return [Chart(figure.label, label, axes, series, _limits(series))]
+    return [Chart(each.name, label, axes, [each], _limits(series)) for each in series]
+
+
+def _study_charts(sweep: ShareStudy, system: str) -> list[Chart]:
+    axes = [Axis(f"Motorcycle share of {sweep.capacity_share_of}", sweep[SHARE])]
+    lines = {
+        study.CAPACITY: (f"{grid.widths(sweep.scenario).min():g} m of width", _PURPLE, False),
+        study.SIGNAL_CAPACITY: ("Over the signal's cycle", _GREEN, False),
+        study.DEMAND: ("Demand", "", True),
+    }
+    flows = [
+        Series(name, sweep[column] * units.unit_of("flow", system).per_si, colour, guide)
+        for column, (name, colour, guide) in lines.items()
+        if column in sweep.columns
+    ]
+    worth = [Series("At capacity", sweep[study.EQUIVALENT], style.CLASS_COLOURS["motorcycle"])]
+    return [
+        Chart("Capacity", _labelled("Flow", "flow", system), axes, flows, _limits(flows), simulated=False),
+        *_figure_charts(sweep, DELAY, system),
+        Chart("Car-equivalent of a motorcycle", "Cars per motorcycle", axes, worth, _limits(worth), simulated=False),
+    ]
+
+
+def check_figure(sweep: Sweep, show: str | None) -> None:
+    if show is not None and show not in sweep.figures:
+        raise ScenarioError(f"no figure is named {show!r:.40}; the nearest is {nearest(show, sweep.figures)}", "show")
+
+
+def charts_of(sweep: Sweep, show: str | None = None, system: str = "si") -> list[Chart]:
+    """The charts of the figure `show`; by default those of the study, or else of the delay per vehicle."""
+    if system not in units.SYSTEMS:
+        raise ScenarioError(f"must be {' or '.join(units.SYSTEMS)}, not {system!r}", "system")
+    if len(sweep.vary) > 2:
+        raise ScenarioError(f"a figure can show one or two varied keys, not {len(sweep.vary)}")
+    check_figure(sweep, show)
+    if show is None and isinstance(sweep, ShareStudy):
+        return _study_charts(sweep, system)
+    return _figure_charts(sweep, show or DELAY, system)
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4) + 0.0:.3g}"
+
+
+def finding(sweep: ShareStudy, system: str = "si") -> str:
+    """The study in a sentence, from its two ends."""
+    flow, delay = units.unit_of("flow", system), sweep[f"{ALL}_{DELAY}"]
+    first, last = (_rounded(value * flow.per_si) for value in sweep[study.CAPACITY][[0, -1]])
+    text = f"From cars alone to motorcycles alone, capacity goes from {first} to {last} {flow.label}"
+    if np.isfinite(delay[[0, -1]]).all():
+        text += f", and delay per vehicle from {_rounded(delay[0])} to {_rounded(delay[-1])} s"
+    return text + "."

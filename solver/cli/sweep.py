@@ -1,0 +1,141 @@
+"""`hetaro sweep`: many runs of one scenario."""
+
+import argparse
+import os
+import sys
+
+from tqdm import tqdm
+
+from solver import units
+from solver.analysis.sweeps import charts, study, varied
+from solver.analysis.sweeps.row import DELAY, GROUPS
+from solver.analysis.sweeps.study import ShareStudy
+from solver.analysis.sweeps.table import Sweep
+from solver.cli.arguments import add_scenario, scenario_of
+from solver.engine.choice import ENGINES
+from solver.errors import ScenarioError, WriteError
+from solver.io import sweep_out
+from solver.io.canvas import figure_format
+from solver.io.files import check_writable
+from solver.io.scenario_file import locate
+
+HELP = "Run a scenario for every combination of the values of some keys. With no file named, print the main figures."
+_BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser)
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument(
+        "--vary",
+        metavar="KEY=START:STOP:COUNT",
+        action="append",
+        help="a key and its values, such as motorcycle_share=0:1:11 or road.width=5,7,10; may be repeated",
+    )
+    what.add_argument(
+        "--study",
+        action="store_true",
+        help="capacity, delay and the car-equivalent of a motorcycle, against the share of motorcycles",
+    )
+    parser.add_argument("--out", metavar="FILE", help="CSV with one row per run")
+    parser.add_argument("--figure", metavar="FILE", help="curves over one key or maps over two: .png, .pdf or .svg")
+    parser.add_argument("--show", metavar="NAME", help=f"what is drawn or printed (default: {DELAY})")
+    parser.add_argument("--units", choices=list(units.SYSTEMS), default="si", help="the figure's units (default: si)")
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="what computes the runs (default: auto)")
+    parser.add_argument("--workers", metavar="N", type=int, help="runs at one time (default: one per core)")
+
+
+def _parse_vary(texts: list[str]) -> dict[str, list[float]]:
+    vary = {}
+    for text in texts:
+        key, _, given = (part.strip() for part in text.partition("="))
+        if key in vary:
+            raise ScenarioError("is given to --vary twice", key)
+        try:
+            if ":" in given:
+                start, stop, count = given.split(":")
+                vary[key] = varied.span(key, float(start), float(stop), int(count))
+            else:
+                vary[key] = [float(value) for value in given.split(",")]
+        except ScenarioError:
+            raise
+        except ValueError:
+            raise ScenarioError(
+                f"--vary takes KEY=START:STOP:COUNT, such as road.width=5:10:6, or KEY=A,B,C, not {text!r:.80}"
+            ) from None
+    return vary
+
+
+def _check_outputs(options: argparse.Namespace, sweep: Sweep) -> None:
+    charts.check_figure(sweep, options.show)
+    if options.figure is not None:
+        figure_format(options.figure)
+        charts.charts_of(sweep)
+    taken = {os.path.realpath(locate(options.scenario)): "it is the scenario itself"}
+    for path in (options.out, options.figure):
+        if path is not None:
+            check_writable(path)
+            if (real := os.path.realpath(path)) in taken:
+                raise WriteError(f"cannot write {path}: {taken[real]}")
+            taken[real] = "it is named for two different outputs"
+
+
+def _run(sweep: Sweep, options: argparse.Namespace) -> None:
+    bar = None
+
+    def progress(_: Sweep) -> None:
+        nonlocal bar
+        if bar is None:
+            if not sweep.fraction:  # only once a run has begun, so that a refusal is the only output
+                return
+            interval = 0.1 if sys.stderr.isatty() else 10.0  # a log needs few lines
+            bar = tqdm(desc=sweep.status, total=1.0, bar_format=_BAR, file=sys.stderr, mininterval=interval, miniters=0)
+        bar.n, bar.desc = sweep.fraction, sweep.status
+        bar.update(0)
+
+    try:
+        sweep.run(engine=options.engine, workers=options.workers, progress=progress)
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def _print_table(sweep: Sweep, show: str) -> None:
+    wanted = [*sweep.vary, study.CAPACITY, study.EQUIVALENT, *(f"{group}_{show}" for group in GROUPS)]
+    widths = {column: max(len(column), 11) for column in wanted if column in sweep.columns}
+    print("  ".join(column.rjust(width) for column, width in widths.items()))
+    for row in sweep.rows():
+        cells = (("-" if row[name] is None else f"{row[name]:.5g}").rjust(width) for name, width in widths.items())
+        print("  ".join([*cells, row["error"]]).rstrip())
+
+
+def _tell(sweep: Sweep, system: str) -> None:
+    said = [f"note: {text}" for text in sweep.notes]
+    if sweep.share_of not in ("", "nothing"):
+        said.insert(0, f"note: {varied.SHARE} is a share of {sweep.share_of} here.")
+    for rows, what in ((sweep.errors, "failed"), (sweep.warnings, "gave warnings")):
+        if rows:
+            where = charts.describe(sweep, first := min(rows))
+            said.append(f"warning: {len(rows):,} of {len(sweep):,} runs {what}. The first, at {where}: {rows[first]}")
+    if isinstance(sweep, ShareStudy):
+        said.append(charts.finding(sweep, system))
+    for text in said:
+        print(text, file=sys.stderr)
+
+
+def execute(options: argparse.Namespace) -> None:
+    scenario = scenario_of(options.scenario, options.set)
+    sweep = ShareStudy(scenario) if options.study else Sweep(scenario, _parse_vary(options.vary))
+    _check_outputs(options, sweep)
+    try:
+        _run(sweep, options)
+    finally:  # finished rows are kept, whatever stopped the rest
+        if (finished := int(sweep.finished.sum())) and options.out is not None:
+            sweep_out.write_table(sweep, options.out)
+            if finished < len(sweep):
+                print(f"hetaro: {options.out} holds the {finished:,} finished runs of {len(sweep):,}", file=sys.stderr)
+        elif finished and options.figure is None:
+            _print_table(sweep, options.show or DELAY)
+    if options.figure is not None:
+        sweep_out.draw(sweep, options.figure, options.show, options.units)
+    _tell(sweep, options.units)

@@ -1,0 +1,115 @@
+"""A sweep as a CSV table or as a figure."""
+
+import csv
+import io
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from solver.analysis.sweeps import charts
+from solver.analysis.sweeps.charts import Chart
+from solver.analysis.sweeps.table import Sweep
+from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file
+from solver.io.files import write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_INK, _FAILED, _BLANK = "#222222", "#d7191c", "#e8e8e8"
+_MOST_POINTS = 60  # markers on a curve; more would only thicken it
+_NOTE_LETTERS_PER_INCH = 18
+
+
+def write_table(sweep: Sweep, path: str | Path) -> None:
+    """The finished rows, in order and in SI units, with numbers that read back exactly."""
+    with write_whole(path) as file:
+        text = io.StringIO()
+        writer = csv.DictWriter(text, sweep.columns, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(sweep.rows())
+        file.write(text.getvalue().encode())
+
+
+def _places(sweep: Sweep, chart: Chart, rows: dict[int, str]) -> list[Any]:
+    indices = np.unravel_index(np.array(list(rows), dtype=int), sweep.shape)
+    return [axis.values[each] for axis, each in zip(chart.axes, indices, strict=True)]
+
+
+def _plot_curves(axes: "Axes", sweep: Sweep, chart: Chart) -> None:
+    order = np.argsort(chart.axes[0].values)
+    x = chart.axes[0].values[order]
+    # The curves differ in marker as well as in colour, for print in grey.
+    for series, marker in zip(chart.series, "os^", strict=False):
+        look: dict[str, Any] = {"marker": marker if len(x) <= _MOST_POINTS else "", "markersize": 2.8}
+        if series.guide:
+            look = {"linestyle": "--", "linewidth": 0.9}
+        axes.plot(x, series.values[order], color=series.colour or _INK, label=series.name, **look)
+    low, high = chart.limits
+    axes.set(ylabel=chart.label, ylim=(low * 1.08, high * 1.08))
+    axes.update_datalim([(x[0], 0), (x[-1], 0)])
+    axes.autoscale_view(scaley=False)
+    axes.grid(color=_BLANK, linewidth=0.5)
+    axes.spines[["top", "right"]].set_visible(False)
+    for rows, marker, colour in ((sweep.warnings, "^", _INK), (sweep.errors, "x", _FAILED)):
+        if rows and chart.simulated:
+            (at,) = _places(sweep, chart, rows)
+            along = axes.get_xaxis_transform()
+            axes.plot(at, np.full(len(at), 0.025), marker, color=colour, ms=3.5, mew=0.7, mfc="none", transform=along)
+    axes.legend(fontsize=7)
+
+
+def _plot_map(axes: "Axes", sweep: Sweep, chart: Chart) -> Any:
+    across, upward = (np.argsort(axis.values) for axis in chart.axes)
+    borders = (charts.edges(np.sort(axis.values)) for axis in chart.axes)
+    values = chart.series[0].values[np.ix_(across, upward)].T
+    low, high = chart.limits
+    mesh = axes.pcolormesh(*borders, values, cmap=charts.COLOUR_MAP, vmin=low, vmax=high, rasterized=True)
+    size = min(3.5, 70 / max(sweep.shape))
+    axes.plot(*_places(sweep, chart, sweep.warnings), "^", color=_INK, mfc="white", ms=size, mew=0.3)
+    axes.plot(*_places(sweep, chart, sweep.errors), "x", color=_FAILED, ms=size, mew=0.7)
+    axes.set(facecolor=_BLANK, ylabel=chart.axes[1].label)
+    return mesh
+
+
+def _footnote(sweep: Sweep) -> str:
+    said = list(sweep.notes)
+    if not sweep.finished.all():
+        said.append(f"Only {sweep.finished.sum():,} of {len(sweep):,} runs are finished.")
+    if sweep.errors:
+        said.append("A cross marks a run that failed.")
+    if sweep.warnings:
+        said.append("A triangle marks a run with a warning.")
+    return " ".join(said)
+
+
+def draw(sweep: Sweep, path: str | Path, show: str | None = None, system: str = "si") -> None:
+    panels = charts.charts_of(sweep, show, system)
+    width = PAGE_WIDTH if len(panels) > 1 else 4.6
+    lines = textwrap.wrap(_footnote(sweep), int(width * _NOTE_LETTERS_PER_INCH))
+    with figure_file(path, width, 3.0 + 0.12 * len(lines), sweep.scenario.title) as figure:
+        mapped = len(sweep.vary) == 2
+        row = figure.subplots(1, len(panels), squeeze=False, sharey=mapped)[0]
+        for axes, chart in zip(row, panels, strict=True):
+            axes.set(title=chart.title, xlabel=chart.axes[0].label)
+            if mapped:
+                mesh = _plot_map(axes, sweep, chart)
+                axes.label_outer()
+            else:
+                _plot_curves(axes, sweep, chart)
+        if mapped:
+            figure.colorbar(mesh, ax=list(row), label=panels[0].label, pad=0.02)
+        if lines:
+            figure.supxlabel("\n".join(lines), fontsize=6.5, color="#555555")
+
+
+def save_sweep(sweep: Sweep, path: str | Path, show: str | None = None, system: str = "si") -> None:
+    """Write a figure if `path` ends in .png, .pdf or .svg, and otherwise the CSV table.
+
+    `show` names the figure to draw, such as "throughput_veh_s", and `system` its units: "si" or "traffic".
+    """
+    if Path(path).suffix.lower().lstrip(".") in FORMATS:
+        draw(sweep, path, show, system)
+    else:
+        write_table(sweep, path)
