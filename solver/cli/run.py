@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from solver import style, units
 from solver.cli.arguments import add_scenario, scenario_of
+from solver.cli.progress_bar import progress_bar
 from solver.engine.choice import ENGINES
 from solver.errors import WriteError
 from solver.io.export import export_run
@@ -19,7 +20,7 @@ HELP = "Run a scenario and write its results. With no file named, print its main
 _OUTPUTS = {
     "out": "CSV of every recorded frame",
     "summary": "JSON of the scenario, warnings and figures",
-    "figure": "profiles and space-time maps: .png, .pdf or .svg",
+    "figure": "profiles and space-time maps: .png, .pdf or .svg; or an animation: .gif",
     "detectors": "CSV of the detectors' counts",
 }
 _FIGURES = {
@@ -30,7 +31,6 @@ _FIGURES = {
     "total_delay_s": "Total delay (s)",
     "longest_queue_m": "Longest queue (m)",
 }
-_BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total:g} s [{elapsed}<{remaining}]"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,17 +53,7 @@ def execute(options: argparse.Namespace) -> None:
     for path in outputs:
         if os.path.realpath(path) == os.path.realpath(locate(options.scenario)):
             raise WriteError(f"cannot write {path}: it is the scenario itself")
-    duration, bar = scenario.run.duration, None
-
-    def progress(fraction: float) -> None:
-        nonlocal bar
-        if bar is None:  # only once the run has begun, so that a refusal is the only output
-            interval = 0.1 if sys.stderr.isatty() else 10.0  # a log needs few lines
-            bar = tqdm(total=duration, bar_format=_BAR, file=sys.stderr, mininterval=interval, miniters=0)
-        bar.n = fraction * duration
-        bar.update(0)
-
-    try:
+    with progress_bar() as progress:
         summary = export_run(
             scenario,
             csv=options.out,
@@ -75,8 +65,5 @@ def execute(options: argparse.Namespace) -> None:
             progress=progress,
             warn=lambda text: tqdm.write(f"warning: {text}", file=sys.stderr),
         )
-    finally:
-        if bar is not None:
-            bar.close()
     if not outputs:
         _print_figures(summary)

@@ -7,40 +7,23 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from solver import units
 from solver.errors import ScenarioError, WriteError
-from solver.io.canvas import figure_format
+from solver.io.animation import animation_sketch, save_animation
+from solver.io.canvas import FORMATS, figure_format
 from solver.io.figures import save_figure
+from solver.io.figures.sketch import Sketch
 from solver.io.files import check_writable
 from solver.io.tables_out import require_detectors, write_csv, write_detectors, write_summary, writing_detectors
-from solver.results import Frames, joined
+from solver.results import Frames
 from solver.scenario import Scenario
 from solver.simulation import Simulation
 
 __all__ = ["export_run", "write_csv", "write_detectors", "write_summary"]
 
 _MAP_ROWS = 600
-_MAP_VALUES = 10_000_000  # frames × cells kept for a figure: 200 MB
-
-
-class _Sketch:
-    """The frames that a figure needs: the first in each of a fixed number of equal spans of time, and the last."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.interval = scenario.run.duration / min(_MAP_ROWS, _MAP_VALUES // scenario.run.cells)
-        self.parts: list[Frames] = []
-        self._span = -1.0
-
-    def add(self, batch: Frames) -> None:
-        if not len(batch):
-            return
-        spans = np.floor(batch.time / self.interval + 1e-9)
-        kept = batch.take((np.diff(spans, prepend=self._span) > 0) | (batch.time == batch.scenario.run.duration))
-        self._span = spans[-1]
-        if len(kept):
-            self.parts.append(Frames(kept.scenario, kept.time, kept.recorded, kept.cells.astype("f4"), kept.gauges))
+_RUN_PART = 0.3  # of an animation's progress; drawing is the rest
+_WATCHES_PER_FRAME = 4  # so that an animation's frames are evenly spaced
 
 
 def _check_paths(paths: list[str | Path]) -> None:
@@ -66,18 +49,20 @@ def export_run(
 ) -> dict[str, Any]:
     """Run once, write the files that are named, and return the summary. Memory does not grow with duration.
 
+    A `figure` that ends in .gif is an animation.
     `progress` gets the fraction done after every batch; raising from it cancels the run and writes nothing.
     `warn` gets each warning once. `system` sets the figure's units; the other files are always in SI.
     """
     if system not in units.SYSTEMS:
         raise ScenarioError(f"must be {' or '.join(units.SYSTEMS)}, not {system!r}", "system")
-    if figure is not None:
-        figure_format(figure)
+    animated = figure is not None and figure_format(figure, (*FORMATS, "gif")) == "gif"
     if detectors is not None:
         require_detectors(scenario)
     _check_paths([path for path in (csv, summary, detectors, figure) if path is not None])
-    sketch = _Sketch(scenario)
-    simulation = Simulation(scenario, engine, watch_every=math.inf if figure is None else sketch.interval)
+    sketch = animation_sketch(scenario) if animated else Sketch(scenario, _MAP_ROWS)
+    watch_every = sketch.interval / _WATCHES_PER_FRAME if animated else sketch.interval
+    simulation = Simulation(scenario, engine, watch_every=math.inf if figure is None else watch_every)
+    report, run_part = progress or (lambda _: None), _RUN_PART if animated else 1.0
 
     def recorded() -> Iterator[Frames]:
         told: set[str] = set()
@@ -89,8 +74,10 @@ def export_run(
                 if warn and notice.text not in told:
                     told.add(notice.text)
                     warn(notice.text)
-            if progress:
-                progress(simulation.time / scenario.run.duration)
+            report(run_part * simulation.time / scenario.run.duration)
+        # Here, so that cancelling it comes before any other file is in place.
+        if figure is not None and animated:
+            save_animation(sketch, figure, system, lambda done: report(1 - (1 - run_part) * (1 - done)))
 
     with ExitStack() as stack:
         batches = recorded()
@@ -104,6 +91,6 @@ def export_run(
     figures = simulation.summary()
     if summary is not None:
         write_summary(summary, figures)
-    if figure is not None:
-        save_figure(joined(sketch.parts), figure, system=system)
+    if figure is not None and not animated:
+        save_figure(sketch.means, figure, system=system, profiles=sketch.ends)
     return figures

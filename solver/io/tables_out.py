@@ -35,7 +35,7 @@ def write_rows(file: BinaryIO, rows: list[list[float]]) -> None:
         file.write(to_json(rows)[2:-2].replace(b"],[", b"\n") + b"\n")
 
 
-def _cell_table(frames: Frames, x: Array) -> Array:
+def cell_table(frames: Frames, x: Array) -> Array:
     table = np.empty((len(frames), len(x), len(COLUMNS)))
     table[..., 0], table[..., 1], table[..., -1] = frames.time[:, None], x, frames.occupancy
     for column, name in zip((2, 5), CLASSES, strict=True):
@@ -52,7 +52,7 @@ def write_csv(path: str | Path, batches: Iterable[Frames]) -> None:
             x = batch.x
             step = max(1, _ROWS_AT_ONCE // len(x))
             for first in range(0, len(batch), step):
-                table = _cell_table(batch.take(slice(first, first + step)), x)
+                table = cell_table(batch.take(slice(first, first + step)), x)
                 for row in range(0, len(table), _ROWS_AT_ONCE):
                     write_rows(file, table[row : row + _ROWS_AT_ONCE].tolist())
 

@@ -31,7 +31,7 @@ def street():
 def sketched(monkeypatch):
     """The frames that export_run hands to the figure."""
     seen = []
-    monkeypatch.setattr(export, "save_figure", lambda frames, path, system: seen.append(frames))
+    monkeypatch.setattr(export, "save_figure", lambda frames, path, **_: seen.append(frames))
     return seen
 
 
@@ -117,7 +117,7 @@ def test_a_full_disk_keeps_the_old_file(street, tmp_path, monkeypatch):
         ({"summary": "no/s.json"}, "folder does not exist"),
         ({"summary": "."}, "is a folder"),
         ({"summary": ""}, "empty name"),
-        ({"figure": "f.jpg"}, ".png, .pdf or .svg"),
+        ({"figure": "f.jpg"}, ".png, .pdf, .svg or .gif"),
         ({"summary": "./r.csv"}, "two different outputs"),
         ({"detectors": "d.csv"}, "has none"),
         ({"system": "imperial"}, "si or traffic"),

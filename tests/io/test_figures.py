@@ -10,7 +10,7 @@ from PIL import Image, ImageColor
 import solver
 from solver import style
 from solver.io.figures import save_figure
-from solver.io.plots import map_image
+from solver.io.figures.plots import map_image
 from solver.simulation import first_frame
 
 TITLE = r"From $5 to $\nonsense{ <b>&"
@@ -71,13 +71,13 @@ def test_a_map_has_time_upwards_and_red_phases(result, drawn):
     axes, bar = drawn(result, kind="map", name="motorcycle", quantity="flow").axes
     assert (axes.get_xlim(), axes.get_ylim(), bar.get_ylabel()) == ((0, 300), (0, 6), "Flow (veh/s)")
     assert axes.images[0].origin == "lower"
-    np.testing.assert_array_equal(axes.images[0].get_array()[[0, -1]], result.motorcycle.flow[[0, -1]])
+    np.testing.assert_array_equal(axes.images[0].get_array()[[0, -1]], result.motorcycle.flow[[0, -1]].astype("f4"))
     assert np.array(axes.collections[0].get_segments()).tolist() == [[[200, 1], [200, 3]]]
 
 
 def test_uneven_frames_keep_their_place_in_time(result):
     image = map_image(result.take([0, 2, 12]), "car", "speed")  # at 0, 1 and 6 s
-    parts = [(image == result.car.speed[frame]).all(axis=1).mean() for frame in (0, 2, 12)]
+    parts = [(image == result.car.speed[frame].astype("f4")).all(axis=1).mean() for frame in (0, 2, 12)]
     assert parts == pytest.approx([0.5 / 6, 3 / 6, 2.5 / 6], abs=1e-3)
 
 

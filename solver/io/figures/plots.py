@@ -7,15 +7,17 @@ import numpy as np
 
 from solver import style, units
 from solver.results import Frames
-from solver.scenario import CLASSES, Scenario, grid, timetable
+from solver.scenario import Scenario, grid, timetable
 from solver.scenario.profiles import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# The classes differ in dash as well as in colour, for print in grey.
+CLASS_DASHES: dict[str, Any] = {"motorcycle": "-", "car": (0, (4, 1.2))}
 _COLUMNS = 2000  # about the pixels across a page at 300 dpi; finer data is reduced to this
 _ROWS = 1200
-_SIGNAL = "#d7191c"
+SIGNAL_RED = "#d7191c"
 _MARK = "#555555"
 
 
@@ -23,13 +25,20 @@ def _block_starts(cells: int) -> Any:
     return np.linspace(0, cells, min(cells, _COLUMNS), endpoint=False).astype(int)
 
 
-def _outline(x: Array, values: Array) -> tuple[Array, Array]:
-    """The curve with each block of cells reduced to its extremes, so that a spike still shows."""
+def block_means(values: Array) -> Array:
+    """The last axis, which runs over cells, averaged down to page width."""
+    cells = values.shape[-1]
+    starts = _block_starts(cells)
+    return np.add.reduceat(values, starts, axis=-1, dtype=float) / np.diff(starts, append=cells)
+
+
+def outline(x: Array, values: Array) -> tuple[Array, Array]:
+    """Curves along the last axis, with each block of cells reduced to its extremes, so that a spike still shows."""
     if len(x) <= 2 * _COLUMNS:
         return x, values
     starts = _block_starts(len(x))
-    extremes = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)])
-    return np.repeat(x[starts], 2), extremes.ravel()
+    extremes = np.stack([end.reduceat(values, starts, axis=-1) for end in (np.minimum, np.maximum)], axis=-1)
+    return np.repeat(x[starts], 2), extremes.reshape(*values.shape[:-1], -1)
 
 
 def _red_bars(signal: Any, duration: float) -> list[tuple[float, float]]:
@@ -57,21 +66,20 @@ def mark_features(axes: "Axes", scenario: Scenario, over_time: bool = False) -> 
         axes.axvline(x, color=_MARK, linewidth=0.8, linestyle=":", path_effects=halo, label="Detector", clip_on=False)
     for signal in scenario.signal:
         x = grid.snapped(scenario, signal.position)
-        axes.axvline(x, color=_SIGNAL, linewidth=0.6, linestyle="--", label="Signal", clip_on=False)
+        axes.axvline(x, color=SIGNAL_RED, linewidth=0.6, linestyle="--", label="Signal", clip_on=False)
         if over_time and (bars := _red_bars(signal, scenario.run.duration)):
             starts, ends = zip(*bars, strict=True)
             # The bar stands just past the line, where the road is empty, so that it hides none of the queue.
             points = 1.5 if x < scenario.road.length else -1.5
             beside = axes.transData + ScaledTranslation(points / 72, 0, axes.figure.dpi_scale_trans)
-            axes.vlines([x] * len(bars), starts, ends, _SIGNAL, linewidth=3, transform=beside, label="Red phase")
+            axes.vlines([x] * len(bars), starts, ends, SIGNAL_RED, linewidth=3, transform=beside, label="Red phase")
 
 
 def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, system: str = "si") -> None:
     """Both classes in the frame at `index`, with the first frame faint behind them."""
     shown, scale = frames.take([index, 0]), units.unit_of(quantity, system).per_si
-    # The classes differ in dash as well as in colour, for print in grey.
-    for name, dash in zip(CLASSES, ("-", (0, (4, 1.2))), strict=True):
-        now, start = (_outline(frames.x, values * scale) for values in shown.field(name, quantity))
+    for name, dash in CLASS_DASHES.items():
+        now, start = (outline(frames.x, values * scale) for values in shown.field(name, quantity))
         label, colour = style.CLASS_NAMES[name], style.CLASS_COLOURS[name]
         axes.plot(*now, color=colour, linestyle=dash, zorder=3, label=label)
         if shown.time[0] != shown.time[1]:
@@ -92,10 +100,8 @@ def map_image(frames: Frames, name: str, quantity: str) -> Array:
     time = frames.time
     rows = time[0] + (time[-1] - time[0]) * (np.arange(_ROWS) + 0.5) / _ROWS
     needed, row_of = np.unique(np.searchsorted(0.5 * (time[:-1] + time[1:]), rows), return_inverse=True)
-    cells = frames.cells.shape[2]
-    starts = _block_starts(cells)
-    sums = [np.add.reduceat(frames.take(slice(i, i + 1)).field(name, quantity)[0], starts, dtype=float) for i in needed]
-    return (np.array(sums) / np.diff(starts, append=cells))[row_of]
+    means = [block_means(frames.take(slice(i, i + 1)).field(name, quantity)[0]) for i in needed]
+    return np.array(means, dtype=np.float32)[row_of]
 
 
 def plot_map(axes: "Axes", frames: Frames, name: str, quantity: str, system: str = "si") -> None:
@@ -115,6 +121,7 @@ def plot_map(axes: "Axes", frames: Frames, name: str, quantity: str, system: str
         extent=(0, length, first, last),
         aspect="auto",
         interpolation="nearest",
+        interpolation_stage="data",  # colouring before resampling takes several times the memory
     )
     axes.figure.colorbar(image, ax=axes, label=units.axis_label(quantity, system), pad=0.02)
     mark_features(axes, frames.scenario, over_time=True)

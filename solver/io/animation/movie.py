@@ -1,0 +1,41 @@
+"""A run as a GIF: the road, both classes' profiles, and space–time maps that fill as time passes."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from solver.io.animation.gif import GifWriter
+from solver.io.animation.scene import Scene, palette
+from solver.io.canvas import blank_figure
+from solver.io.figures.sketch import Sketch
+from solver.io.files import write_whole
+from solver.scenario import Scenario
+
+_INCHES = (8.0, 4.5)
+_DPI = 120
+_FRAMES_PER_CROSSING = 50  # of the road, by the faster class
+_FEWEST_FRAMES, _MOST_FRAMES = 120, 300
+_FRAME_MS = 50
+_HOLD_MS = 1500  # on the last frame, before the loop starts again
+
+
+def animation_sketch(scenario: Scenario) -> Sketch:
+    """An empty sketch, with frames close enough for the eye to follow a vehicle unless the run is long."""
+    crossing = scenario.road.length / max(scenario.motorcycle.max_speed, scenario.car.max_speed)
+    wanted = _FRAMES_PER_CROSSING * scenario.run.duration / crossing
+    return Sketch(scenario, round(min(max(wanted, _FEWEST_FRAMES), _MOST_FRAMES)), outlines=True)
+
+
+def save_animation(sketch: Sketch, path: str | Path, system: str, progress: Callable[[float], None]) -> None:
+    """`progress` gets the fraction done after every frame; raising from it cancels, and writes nothing."""
+    frames = sketch.means
+    # Where steps are longer than the sketch's spans, frames are missing and the others last longer.
+    spans = np.maximum(np.rint(np.diff(frames.time) / sketch.interval), 1).astype(int)
+    delays = [*(_FRAME_MS * spans).tolist(), _HOLD_MS]
+    with write_whole(path) as file, blank_figure(*_INCHES, frames.scenario.title, _DPI) as figure:
+        scene, gif = Scene(figure, sketch, system), GifWriter(file, palette())
+        for index, delay in enumerate(delays):
+            gif.add(scene.picture(index), delay)
+            progress((index + 1) / len(delays))
+        gif.finish()

@@ -1,0 +1,117 @@
+"""Redrawing the six figures of Nanyondo and Kasumba's paper, each with its data."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from solver import units
+from solver.analysis.equilibrium import Diagram, diagram
+from solver.errors import WriteError
+from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file, require_choice
+from solver.io.figures.paper_plots import percent, plot_equilibrium, plot_snapshots, plot_surfaces
+from solver.io.files import check_writable, write_whole
+from solver.io.scenario_file import load
+from solver.io.tables_out import COLUMNS, cell_table, write_csv, write_header, write_rows
+from solver.results import Frames, joined
+from solver.scenario import CLASSES
+from solver.scenario.profiles import Array
+from solver.simulation import Simulation
+
+_SHARES = (0.2, 0.4, 0.6, 0.8, 0.9)  # the paper's text does not name those of its Figure 1
+_TIMES = (0, 1, 20, 40, 60)
+_CASES = ("free-20", "free-90", "congested-20", "congested-90")
+_SURFACE_EVERY = 0.25  # s; a whole number of the paper's steps, in which no wave crosses a cell
+_NAMES = [f"figure-{number}-{name}" for number, name in enumerate(("equilibrium", *_CASES, "surfaces"), start=1)]
+_DIAGRAM_COLUMNS = [
+    "total_density_veh_m",
+    *(f"{name}_speed_m_s" for name in CLASSES),
+    *(f"{name}_flow_veh_s" for name in (*CLASSES, "total")),
+]
+_PAGE_HEIGHT = 9.0  # inches
+_STAGES = len(_CASES) + len(_NAMES) + 2  # the runs, then the figures, of which the last takes as long as three
+
+
+def paper_files(folder: str | Path, format: str = "png") -> list[Path]:
+    """What `draw_paper` writes: each figure, then its data."""
+    return [Path(folder, f"{name}.{suffix}") for name in _NAMES for suffix in (format, "csv")]
+
+
+def _make_folder(folder: str | Path) -> None:
+    if not str(folder):
+        raise WriteError("cannot write to a folder with an empty name")
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        reason = "it is a file, not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise WriteError(f"cannot write to {folder}: {reason}") from None
+
+
+def _run(case: str, report: Callable[[float], None]) -> Frames:
+    scenario = load(f"paper-{case}", {"run.record_every": _SURFACE_EVERY})
+    simulation, batches = Simulation(scenario), []
+    for batch in simulation:
+        batches.append(batch)
+        report(_CASES.index(case) + simulation.time / scenario.run.duration)
+    return joined(batches)
+
+
+def _diagram_table(curve: Diagram) -> Array:
+    speeds, flows = [curve.speed[name] for name in CLASSES], [curve.flow[name] for name in (*CLASSES, "total")]
+    return np.column_stack([curve.density, *speeds, *flows])
+
+
+def _write_by_share(path: Path, columns: list[str], tables: Iterable[tuple[float, Array]]) -> None:
+    with write_whole(path) as file:
+        write_header(file, ["motorcycle_share", *columns])
+        for share, table in tables:
+            write_rows(file, np.insert(table, 0, share, axis=1).tolist())
+
+
+def draw_paper(
+    folder: str | Path, progress: Callable[[float], None] | None = None, *, format: str = "png", system: str = "si"
+) -> list[Path]:
+    """Run the paper's four cases, write its figures and their data into `folder`, and return the files.
+
+    `progress` gets the fraction done; raising from it cancels, and leaves the figures that are already finished.
+    `system` sets the figures' units; the data are always in SI.
+    """
+    require_choice(format, FORMATS, "format")
+    require_choice(system, units.SYSTEMS, "system")
+    _make_folder(folder)
+    paths = paper_files(folder, format)
+    for path in paths:
+        check_writable(path)
+
+    def report(stage: float) -> None:
+        if progress:
+            progress(stage / _STAGES)
+
+    def pairs() -> Iterator[tuple[Path, Path]]:
+        for stage, pair in enumerate(zip(paths[::2], paths[1::2], strict=True), start=len(_CASES)):
+            report(stage)
+            yield pair
+
+    runs = {case: _run(case, report) for case in _CASES}
+    files = pairs()
+
+    picture, data = next(files)
+    curves = [diagram(runs["free-20"].scenario, share) for share in _SHARES]
+    with figure_file(picture, PAGE_WIDTH, 5.6, "Uniform traffic, by the share δ of motorcycles") as figure:
+        plot_equilibrium(figure, curves, system)
+    _write_by_share(data, _DIAGRAM_COLUMNS, ((curve.share, _diagram_table(curve)) for curve in curves))
+
+    for (case, run), (picture, data) in zip(runs.items(), files, strict=False):
+        shown, traffic = run.take(np.isin(run.time, _TIMES)), case.partition("-")[0].capitalize()
+        title = f"{traffic} traffic on a ring, {percent(run.scenario.motorcycle_share)} motorcycles"
+        with figure_file(picture, PAGE_WIDTH, _PAGE_HEIGHT, title) as figure:
+            plot_snapshots(figure, shown, system)
+        write_csv(data, [shown])
+
+    picture, data = next(files)
+    congested = [runs["congested-20"], runs["congested-90"]]
+    with figure_file(picture, PAGE_WIDTH, _PAGE_HEIGHT, "Congested traffic on a ring, in space and time") as figure:
+        plot_surfaces(figure, congested, system)
+    _write_by_share(data, COLUMNS, ((run.scenario.motorcycle_share, cell_table(run, run.x)) for run in congested))
+    report(_STAGES)
+    return paths
