@@ -9,19 +9,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from solver import limits
 from solver.errors import ScenarioError, WriteError
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int) -> bytes:
     try:
         with path.open("rb") as file:
-            too_big = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
-            data = b"" if too_big else file.read(limits.FILE_BYTES + 1)
+            too_big = os.fstat(file.fileno()).st_size > most
+            data = b"" if too_big else file.read(most + 1)
     except (OSError, ValueError) as error:
         raise ScenarioError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    if too_big or len(data) > limits.FILE_BYTES:
-        raise ScenarioError(f"{path} is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+    if too_big or len(data) > most:
+        raise ScenarioError(f"{path} is larger than the limit of {most // 10**6} MB")
     return data
 
 

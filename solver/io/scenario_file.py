@@ -2,18 +2,25 @@
 
 import re
 import tomllib
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from solver import limits
 from solver.errors import ScenarioError, nearest
 from solver.io.files import decode, read_bytes, write_whole
+from solver.io.tables.linked import KINDS, take_link, with_link
+from solver.io.tables.questions import Choices, flag_of
+from solver.io.tables.table import SUFFIXES
 from solver.resources import RESOURCES
 from solver.scenario import Scenario
 from solver.scenario.keys import FEATURES, apply_changes
 from solver.scenario.validation import build
 
+STREET = "signalised-street"  # the preset that a fit is tried on
 _PRESETS = RESOURCES / "presets"
 _POINTS_ON_ONE_LINE = 6
 _HINTS = {
@@ -41,6 +48,8 @@ def locate(source: str | Path) -> Path:
 
 def _hint(text: str, error: Exception) -> str:
     """The likely cause of a syntax error, where it is one that the parser's message hides."""
+    if "Unescaped '\\'" in str(error) or "Invalid hex value" in str(error):
+        return "; write a path with / in place of \\, or put it in single quotes"
     place = re.search(r"at line (\d+), column (\d+)", str(error))
     rest = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :] if place else ""
     for pattern, advice in _HINTS.items():
@@ -49,17 +58,44 @@ def _hint(text: str, error: Exception) -> str:
     return ""
 
 
-def load(source: str | Path, changes: dict[str, Any] | None = None) -> Scenario:
-    """The scenario in a file or preset, with the dotted keys in `changes` overridden."""
-    path = locate(source)
-    text = decode(read_bytes(path))
+def _tables_in(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, limits.FILE_BYTES))
     try:
-        data = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if path.suffix.lower() in SUFFIXES and not re.search(r"(?m)^\w+ = ", text):
+            raise ScenarioError(
+                f"{path.name} is a table, not a scenario: import it in the window, give it to `hetaro fit`, "
+                "or name it as a scenario's initial.file or inflow.file"
+            ) from None
         raise ScenarioError(
             f"{path.name} is not a valid scenario file (TOML): {error!s:.200}{_hint(text, error)}"
         ) from None
-    return build(apply_changes(data, changes or {}))
+
+
+def load(
+    source: str | Path,
+    changes: dict[str, Any] | None = None,
+    *,
+    choices: Choices | None = None,
+    warn: Callable[[str], None] = warnings.warn,
+) -> Scenario:
+    """The scenario in a file or preset, with the dotted keys in `changes` overridden.
+
+    The tables that it names are read into it. `choices` settle what they leave open, such as {"speed_unit": "km/h"},
+    and `warn` is told what is skipped or assumed.
+    """
+    path, changes, choices = locate(source), changes or {}, choices or {}
+    data = apply_changes(_tables_in(path), changes)
+    # A name in the file is relative to the file, and one that overrides it, to where the user is.
+    folders = {section: Path() if {section, f"{section}.file"} & set(changes) else path.parent for section in KINDS}
+    links = [link for section in KINDS if (link := take_link(data, section, folders[section]))]
+    if choices and not links:
+        raise ScenarioError(f"{flag_of(next(iter(choices)))} is for initial.file or inflow.file, and there is neither")
+    scenario = build(data)
+    for link in links:
+        scenario = with_link(scenario, link, choices, warn)
+    return scenario
 
 
 def _entry(key: str, value: Any) -> str:

@@ -12,6 +12,8 @@ from pydantic.functional_validators import BeforeValidator
 from solver.scenario import profiles
 from solver.scenario.profiles import Profile
 
+DENSEST, FASTEST, BUSIEST = 1000.0, 200.0, 1000.0  # the most in a profile: veh/m, m/s and veh/s
+
 
 class Section(BaseModel):
     """A table of the scenario file."""
@@ -57,10 +59,10 @@ def _speed_profile(value: Any) -> Any:
         if value != "equilibrium":
             raise ValueError(f'must be "equilibrium", a number or a list of [x, value] points, not {value!r:.40}')
         return value
-    return profiles.checked(value, 200.0)
+    return profiles.checked(value, FASTEST)
 
 
-DensityProfile = Annotated[Profile, PlainValidator(partial(profiles.checked, most=1000.0))]
-FlowProfile = Annotated[Profile, PlainValidator(partial(profiles.checked, most=1000.0))]
+DensityProfile = Annotated[Profile, PlainValidator(partial(profiles.checked, most=DENSEST))]
+FlowProfile = Annotated[Profile, PlainValidator(partial(profiles.checked, most=BUSIEST))]
 SpeedProfile = Annotated[Profile | Literal["equilibrium"], PlainValidator(_speed_profile)]
 Text = Annotated[str, Field(strict=True, max_length=10_000)]

@@ -13,15 +13,28 @@ from solver.scenario.schema import Scenario
 
 FEATURES = ("detector", "signal", "narrowing")
 
+# The keys that name a table and say how to read it. Loading replaces them with its numbers, so no Scenario has them.
+_ANY_FILE = ("file", "sheet", "decimal", "columns")
+FILE_KEYS = {
+    "initial": (*_ANY_FILE, "position_unit", "density_unit", "speed_unit", "frame"),
+    "inflow": (*_ANY_FILE, "time_unit", "flow_unit", "stamp", "detector"),
+}
+_DOTTED_FILE_KEYS = [f"{section}.{name}" for section, names in FILE_KEYS.items() for name in names]
+REPLACED_BY_FILE = {
+    "initial": ("total_density", "motorcycle_density", "car_density"),
+    "inflow": ("total", "motorcycle", "car"),
+}
+
 # Setting one way of giving a thing drops the other ways.
-_CLASS_DENSITIES = ("motorcycle_density", "car_density")
 _RIVALS = {
-    "initial.total_density": _CLASS_DENSITIES,
-    "initial.motorcycle_density": ("total_density",),
-    "initial.car_density": ("total_density",),
-    "inflow.total": ("motorcycle", "car"),
-    "inflow.motorcycle": ("total",),
-    "inflow.car": ("total",),
+    "initial.file": (*REPLACED_BY_FILE["initial"], "motorcycle_speed", "car_speed"),
+    "initial.total_density": ("motorcycle_density", "car_density", *FILE_KEYS["initial"]),
+    "initial.motorcycle_density": ("total_density", *FILE_KEYS["initial"]),
+    "initial.car_density": ("total_density", *FILE_KEYS["initial"]),
+    "inflow.file": REPLACED_BY_FILE["inflow"],
+    "inflow.total": ("motorcycle", "car", *FILE_KEYS["inflow"]),
+    "inflow.motorcycle": ("total", *FILE_KEYS["inflow"]),
+    "inflow.car": ("total", *FILE_KEYS["inflow"]),
 }
 
 
@@ -46,9 +59,12 @@ def _is_index(part: str) -> bool:
 
 def unknown_key(key: str) -> ScenarioError:
     generic = ".".join(part for part in _parts(key) if not _is_index(part))
+    if generic in _DOTTED_FILE_KEYS:
+        return ScenarioError("is read only as a scenario loads: give it in the file, with --set or to solver.load", key)
+    every = [*FIELDS, *_DOTTED_FILE_KEYS]
     # A right name in the wrong table is a likelier slip than a misspelling.
-    misplaced = [known for known in FIELDS if known.split(".")[-1] == generic.split(".")[-1]]
-    return ScenarioError(f"unknown key; the nearest known one is {nearest(generic, misplaced or FIELDS)}", key)
+    misplaced = [known for known in every if known.split(".")[-1] == generic.split(".")[-1]]
+    return ScenarioError(f"unknown key; the nearest known one is {nearest(generic, misplaced or every)}", key)
 
 
 def field_of(key: str) -> FieldInfo:
@@ -107,7 +123,8 @@ def _own_tables(value: Any) -> Any:
 def apply_changes(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Change the tables of a scenario in place, and return them."""
     for key, value in changes.items():
-        field_of(key)
+        if key not in _DOTTED_FILE_KEYS:
+            field_of(key)
         head, name = _parts(key)[0], _parts(key)[-1]
         if value is None and head not in data:
             continue  # nothing to remove, and an empty [inflow] must not appear
@@ -127,7 +144,8 @@ def parse_setting(text: str) -> tuple[str, Any]:
     if not equals:
         raise ScenarioError(f"--set takes KEY=VALUE, such as road.width=7, not {text!r}")
     key, raw = key.strip(), raw.strip()
-    if field_of(key).annotation is str and not raw.startswith(('"', "'")):
+    is_text = not key.endswith(".columns") if key in _DOTTED_FILE_KEYS else field_of(key).annotation is str
+    if is_text and not raw.startswith(('"', "'")):
         return key, raw
     try:
         return key, tomllib.loads(f"value = {raw}")["value"]

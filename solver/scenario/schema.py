@@ -14,7 +14,7 @@ CLASSES = ("motorcycle", "car")
 SCHEME_NAMES = {"paper": ("roe", "godunov"), "coupled": ("muscl", "upwind")}  # the default comes first
 PAPER_DENSITY_LIMIT = 1.0  # veh/m, both classes together
 _LONGEST_ROAD = 1e6
-_LONGEST_TIME = 1e7
+LONGEST_TIME = 1e7
 _CONGESTED = ((0.0, 0.3), (130.0, 0.3), (130.0, 0.6), (180.0, 0.6), (180.0, 0.1))
 
 Position = Annotated[float, Number("Position", "m", 0, _LONGEST_ROAD, "It snaps to the nearest cell face.")]
@@ -80,15 +80,15 @@ class Initial(Section):
 
 
 class Run(Section):
-    duration: Annotated[float, Number("Duration", "s", 1e-6, _LONGEST_TIME, "Time to simulate.", "T")] = 60.0
+    duration: Annotated[float, Number("Duration", "s", 1e-6, LONGEST_TIME, "Time to simulate.", "T")] = 60.0
     cells: Annotated[int, Number("Cells", "", 2, limits.CELLS, "Equal cells along the road.", "J", whole=True)] = 40
     time_step: Annotated[
         float | Literal["auto"],
-        Number("Time step", "s", 1e-9, _LONGEST_TIME, "A step too long to be stable is split.", "Δt", "auto"),
+        Number("Time step", "s", 1e-9, LONGEST_TIME, "A step too long to be stable is split.", "Δt", "auto"),
     ] = "auto"
-    record_every: Annotated[
-        float, Number("Record every", "s", 1e-6, _LONGEST_TIME, "Time between exported frames.")
-    ] = 1.0
+    record_every: Annotated[float, Number("Record every", "s", 1e-6, LONGEST_TIME, "Time between exported frames.")] = (
+        1.0
+    )
     scheme: Text | None = Field(default=None, title="Scheme", description="Numerical method. The paper uses roe.")
 
 

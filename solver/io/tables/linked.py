@@ -1,0 +1,97 @@
+"""The tables that a scenario file names: `initial.file` and `inflow.file`."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from solver.errors import ScenarioError
+from solver.io.tables import table
+from solver.io.tables.inflow import INFLOW
+from solver.io.tables.profile import PROFILE
+from solver.io.tables.questions import Choices, Unsettled, listed
+from solver.io.tables.reader import Reader
+from solver.scenario import Scenario
+from solver.scenario.keys import FILE_KEYS, REPLACED_BY_FILE
+
+KINDS = {"initial": PROFILE, "inflow": INFLOW}
+
+
+class Link(NamedTuple):
+    section: str
+    path: Path
+    choices: Choices
+    kept: tuple[str, ...]  # keys given beside the file, which stand in place of its columns
+
+
+class UnsettledLink(Unsettled):
+    """Carries what a window needs to show the table and ask."""
+
+    def __init__(self, error: Unsettled, link: Link, scenario: Scenario) -> None:
+        super().__init__(error.source, error.questions, f"{link.section}.file")
+        self.link, self.scenario = link, scenario
+
+
+def _checked(key: str, value: Any) -> Any:
+    if key.endswith(".columns"):
+        if not isinstance(value, dict):
+            raise ScenarioError('must be a table of roles, such as { car_density = "Cars" }', key)
+    elif key.endswith(".file"):
+        if not isinstance(value, str | Path) or not str(value).strip():
+            raise ScenarioError("must be a file's name in quotes", key)
+    elif not isinstance(value, str | int | float):
+        raise ScenarioError("must be text in quotes", key)
+    return value
+
+
+def take_link(data: dict[str, Any], section: str, folder: Path) -> Link | None:
+    """Remove the keys about a file from a scenario's tables."""
+    if not isinstance(keys := data.get(section), dict):
+        return None
+    choices = {name: _checked(f"{section}.{name}", keys.pop(name)) for name in FILE_KEYS[section] if name in keys}
+    if "file" not in choices:
+        for name in choices:
+            raise ScenarioError(
+                f"applies only to {section}.file; the scenario's own numbers are in SI", f"{section}.{name}"
+            )
+        return None
+    for name in REPLACED_BY_FILE[section]:
+        if name in keys:
+            raise ScenarioError(f"give file or {name}, but not both", section)
+    name = str(choices.pop("file"))
+    if not os.path.lexists(folder / name):
+        name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's raises for an unknown user)
+    return Link(section, folder / name, choices, tuple(f"{section}.{key}" for key in keys))
+
+
+def _remarks(link: Link, found: Any, scenario: Scenario) -> list[str]:
+    if link.section == "inflow":
+        longer = found.duration > scenario.run.duration
+        return [f"It covers {found.duration:g} s, and the run only the first {scenario.run.duration:g} s."] * longer
+    road = listed([f"{key} = {value:.12g}" for key, value in found.road(scenario).items()], "and")
+    what = (
+        "It is a frame on another grid; to read it exactly" if found.cells else "It goes past the road; to use it all"
+    )
+    return [f"{what}, set {road}."] * bool(road)
+
+
+def with_link(scenario: Scenario, link: Link, choices: Choices, warn: Callable[[str], None]) -> Scenario:
+    """The scenario with the file's numbers in it. `choices` override those that the scenario gave."""
+    # The command's columns are for both files, and each takes the roles that it has.
+    own = KINDS[link.section].roles
+    others = {role for kind in KINDS.values() for role in kind.roles if role not in own}
+    columns = {role: name for role, name in choices.get("columns", {}).items() if role not in others}
+    merged = {**link.choices, **choices, "columns": {**link.choices.get("columns", {}), **columns}}
+    try:
+        if os.path.exists(link.path) and not link.path.is_file():  # noqa: PTH110 (Path's raises for a long name)
+            raise ScenarioError(f"{link.path} is not a file")  # reading a pipe could wait for ever
+        reader = Reader(table.read(link.path), KINDS[link.section], merged)
+        found = reader.read(scenario)
+        result = scenario.updated({key: value for key, value in found.changes.items() if key not in link.kept})
+    except Unsettled as error:
+        raise UnsettledLink(error, link._replace(choices=merged), scenario) from None
+    except ScenarioError as error:
+        raise ScenarioError(str(error), f"{link.section}.file") from None
+    for note in (*reader.notes, *_remarks(link, found, scenario)):
+        warn(f"{link.path.name}: {note}")
+    return result
