@@ -1,5 +1,6 @@
 """Exports. Each is written in the background."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -7,18 +8,22 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QMessageBox
 
 from hetaro_gui.background import Task
 from hetaro_gui.banner import Banner, Message
+from hetaro_gui.dialogs import ask
 from hetaro_gui.files import Files
 from hetaro_gui.session import Session
 from hetaro_gui.views.space_time import SpaceTimeView
 from hetaro_gui.widgets import action
 from solver import Scenario
 from solver.io import export, figures
+from solver.io.lettering import title_warnings
 
 CSV = {".csv": "CSV"}
 FIGURES = {".png": "PNG image, 300 dpi", ".pdf": "PDF", ".svg": "SVG"}
+GIF = {".gif": "Animated GIF"}
 
 
 class Exports(QObject):
@@ -33,24 +38,37 @@ class Exports(QObject):
             "overview": action(self, "Figure: &profiles and maps…", partial(self._figure, "overview"), "Ctrl+Shift+E"),
             "profiles": action(self, "Figure: profiles &now…", partial(self._figure, "profiles")),
             "map": action(self, "Figure: this space–time &map…", partial(self._figure, "map")),
+            "animation": action(self, "&Animation as GIF…", self._animation),
+            "paper": self._paper_menu(),
         }
         session.restarted.connect(self._follow)
         self._follow()
 
+    def _paper_menu(self) -> QAction:
+        menu = QMenu("&The paper's figures, with data", self._space_time)
+        for suffix, name in FIGURES.items():
+            menu.addAction(action(self, f"{name}…", partial(self._paper, suffix[1:])))
+        return menu.menuAction()
+
     def _follow(self) -> None:
         self.commands["detectors"].setEnabled(bool(self._session.scenario.detector))
 
-    def write(self, path: Path, work: Callable[[Task], Any], again: Callable[[], Any]) -> None:
-        """Run `work` in the background, and say how it went. `again` asks for another place."""
+    def write(self, path: Path, work: Callable[[Task], Any], again: Callable[[], Any], what: str = "") -> None:
+        """Run `work` in the background, and say how it went. `again` asks for another place.
+
+        A list that `work` returns holds warnings about the file.
+        """
 
         def report(task: Task) -> None:
             self._banner.withdraw("export", "done")
             if task.error:
                 self._banner.post("export", Message(f"Not exported: {task.error}", "error", "Try again…", again))
             else:
-                self._banner.post("done", Message(f"Exported {path}"))
+                remarks = task.result if isinstance(task.result, list) else []
+                text = ". ".join([f"Exported {what} to {path}" if what else f"Exported {path}", *remarks])
+                self._banner.post("done", Message(text, "warning" if remarks else "note"))
 
-        self._session.background.start(f"Exporting {path.name[:40]}", work, report)
+        self._session.background.start(f"Exporting {what or path.name[:40]}", work, report)
 
     def _whole_run(self, output: str, kinds: dict[str, str], tail: str) -> None:
         # Run anew, as the command does: the window's history may be thinned or unfinished.
@@ -81,9 +99,39 @@ class Exports(QObject):
             "quantity": self._space_time.quantity.value,
         }
 
-        def draw(task: Task) -> None:
+        def draw(task: Task) -> list[str]:
             history = run.history if kind == "profiles" else run.whole_history(task)
             task.fraction = None
-            figures.save_figure(history.frames, path, **options)
+            figures.save_figure(history.frames, path, pause=task.pause, **options)
+            return title_warnings(run.scenario.title)
 
         self.write(path, draw, partial(self._figure, kind))
+
+    def _animation(self) -> None:
+        scenario, system = self._session.scenario, self._session.preferences["units"]
+        if not (path := self._files.ask_where_to_save("Export an animation", GIF)):
+            return
+
+        def draw(task: Task) -> list[str]:
+            export.export_run(scenario, figure=path, system=system, progress=task.report)
+            return title_warnings(scenario.title)
+
+        self.write(path, draw, self._animation)
+
+    def _paper(self, format: str) -> None:
+        from solver.io.figures.paper import draw_paper, paper_files
+
+        window, system = self._space_time.window(), self._session.preferences["units"]
+        if not (folder := ask.folder(window, "Choose a folder for the paper's figures", self._files.folder)):
+            return
+        button = QMessageBox.StandardButton
+        if old := [path.name for path in paper_files(folder, format) if os.path.lexists(path)]:
+            which = old[0] if len(old) == 1 else f"{old[0]} and {len(old) - 1} more"
+            if ask.question(window, f"Replace {which} in {folder}?", button.Yes | button.No) != button.Yes:
+                return
+        self._files.folder = folder
+
+        def draw(task: Task) -> None:
+            draw_paper(folder, task.report, format=format, system=system)
+
+        self.write(folder, draw, partial(self._paper, format), "the paper's figures")

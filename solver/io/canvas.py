@@ -3,24 +3,24 @@
 matplotlib is imported on first use, and pyplot never, so a figure can be drawn in any thread.
 """
 
-import textwrap
 import threading
-import unicodedata
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from string import ascii_lowercase
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from solver.errors import ScenarioError, WriteError
 from solver.io.files import write_whole
+from solver.io.lettering import lettering
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FORMATS = ("png", "pdf", "svg")
 DPI = 300
 PAGE_WIDTH = 7.0  # inches: the text of a two-column paper
-_FONT = "DejaVu Sans"  # comes with matplotlib
 _TITLE_LETTERS_PER_INCH = 10
 _STYLE: dict[str, Any] = {
     "font.size": 8,
@@ -32,7 +32,11 @@ _STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "text.parse_math": False,  # a title such as "$5 or $10" is plain text
     "pdf.fonttype": 42,  # many journals refuse the default Type 3 fonts
+    "svg.hashsalt": "hetaro",  # with no date either, the same run gives the same file
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
 }
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _STYLE_IN_USE = threading.RLock()  # matplotlib's settings are global
 
 
@@ -48,31 +52,6 @@ def figure_format(path: str | Path, known: Sequence[str] = FORMATS) -> str:
     return suffix
 
 
-def _fitted(title: str, width: float) -> str:
-    printable = " ".join("".join(letter if letter.isprintable() else " " for letter in title).split())
-    # Chinese, Japanese and Korean letters are twice as wide.
-    breadth = 2 if any(unicodedata.east_asian_width(letter) in ("W", "F") for letter in printable) else 1
-    return textwrap.fill(printable, int(width * _TITLE_LETTERS_PER_INCH / breadth), max_lines=2, placeholder=" …")
-
-
-def _families_for(text: str) -> list[str]:
-    """The usual font, then installed ones for the letters that it lacks."""
-    from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
-
-    # Last Resort is matplotlib's font of boxes.
-    others = sorted({font.name for font in fontManager.ttflist if not font.name.startswith("Last Resort")})
-    families, missing = [_FONT], set(text) - {"\n"}
-    for family in (_FONT, *sorted(others, key=lambda name: "Sans" not in name)):
-        with suppress(OSError, RuntimeError):  # a font that is damaged, or gone since matplotlib listed it
-            font = get_font(findfont(FontProperties(family=[family])))
-            found = {letter for letter in missing if font.get_char_index(ord(letter))}
-            families += [family] if found and family != _FONT else []
-            missing -= found
-        if not missing:
-            break
-    return families
-
-
 @contextmanager
 def blank_figure(width: float, height: float, title: str = "", dpi: int = DPI) -> Iterator["Figure"]:
     """A figure of this size in inches. Its style holds only within the block."""
@@ -81,18 +60,43 @@ def blank_figure(width: float, height: float, title: str = "", dpi: int = DPI) -
 
     with _STYLE_IN_USE, matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(width, height), dpi=dpi, layout="constrained")
-        if text := _fitted(title, width):
-            figure.suptitle(text, family=_families_for(text))
+        heading = lettering(title, int(width * _TITLE_LETTERS_PER_INCH))
+        if heading.text:
+            text = figure.suptitle(heading.text, family=heading.families)
+            room = 0.96 * figure.bbox.width / max(text.get_window_extent().width, 1.0)  # some scripts run wide
+            text.set_fontsize(_STYLE["figure.titlesize"] * min(room, 1.0))
         yield figure
 
 
+def render(figure: "Figure", file: BinaryIO, format: str, pause: Callable[[], None]) -> None:
+    """`pause` is called as each panel is drawn, and at the end; raising from it cancels."""
+    from matplotlib.artist import Artist
+
+    class Checkpoint(Artist):
+        def draw(self, renderer: Any) -> None:
+            pause()
+
+    for axes in figure.axes:
+        axes.add_artist(Checkpoint()).set_in_layout(False)
+    figure.savefig(file, format=format, dpi=DPI, metadata=_NO_DATE.get(format))
+    pause()
+
+
 @contextmanager
-def figure_file(path: str | Path, width: float, height: float, title: str = "") -> Iterator["Figure"]:
+def figure_file(
+    path: str | Path, width: float, height: float, title: str = "", pause: Callable[[], None] = lambda: None
+) -> Iterator["Figure"]:
     """A blank figure of this size in inches, which is saved to `path` once the block has drawn on it."""
     suffix = figure_format(path)
     with blank_figure(width, height, title) as figure, write_whole(path) as file:
         yield figure
-        figure.savefig(file, format=suffix, dpi=DPI)
+        render(figure, file, suffix, pause)
+
+
+def letter_panels(panels: Sequence["Axes"], titles: Sequence[str], **options: Any) -> None:
+    """Titles that begin (a), (b) and so on, for a caption to refer to. A lone panel needs no letter."""
+    for letter, axes, title in zip(ascii_lowercase[: len(panels)], panels, titles, strict=True):
+        axes.set_title(f"({letter}) {title}" if len(panels) > 1 else title, **{"loc": "left", **options})
 
 
 def add_legend(figure: "Figure", columns: int = 4) -> None:

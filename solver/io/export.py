@@ -14,6 +14,7 @@ from solver.io.canvas import FORMATS, figure_format
 from solver.io.figures import save_figure
 from solver.io.figures.sketch import Sketch
 from solver.io.files import check_writable
+from solver.io.lettering import title_warnings
 from solver.io.tables_out import require_detectors, write_csv, write_detectors, write_summary, writing_detectors
 from solver.results import Frames
 from solver.scenario import Scenario
@@ -62,7 +63,16 @@ def export_run(
     sketch = animation_sketch(scenario) if animated else Sketch(scenario, _MAP_ROWS)
     watch_every = sketch.interval / _WATCHES_PER_FRAME if animated else sketch.interval
     simulation = Simulation(scenario, engine, watch_every=math.inf if figure is None else watch_every)
-    report, run_part = progress or (lambda _: None), _RUN_PART if animated else 1.0
+    report, tell = progress or (lambda _: None), warn or (lambda _: None)
+    run_part = _RUN_PART if animated else 1.0
+
+    def draw(path: str | Path) -> None:
+        if animated:
+            save_animation(sketch, path, system, lambda done: report(1 - (1 - run_part) * (1 - done)))
+        else:
+            save_figure(sketch.means, path, system=system, profiles=sketch.ends, pause=lambda: report(1.0))
+        for text in title_warnings(scenario.title):
+            tell(text)
 
     def recorded() -> Iterator[Frames]:
         told: set[str] = set()
@@ -71,13 +81,12 @@ def export_run(
                 sketch.add(batch)
             yield batch if batch.recorded.all() else batch.take(batch.recorded)
             for notice in simulation.notices:
-                if warn and notice.text not in told:
+                if notice.text not in told:
                     told.add(notice.text)
-                    warn(notice.text)
+                    tell(notice.text)
             report(run_part * simulation.time / scenario.run.duration)
-        # Here, so that cancelling it comes before any other file is in place.
-        if figure is not None and animated:
-            save_animation(sketch, figure, system, lambda done: report(1 - (1 - run_part) * (1 - done)))
+        if figure is not None:  # here, so that a cancel while it is drawn comes before any other file is in place
+            draw(figure)
 
     with ExitStack() as stack:
         batches = recorded()
@@ -91,6 +100,4 @@ def export_run(
     figures = simulation.summary()
     if summary is not None:
         write_summary(summary, figures)
-    if figure is not None and not animated:
-        save_figure(sketch.means, figure, system=system, profiles=sketch.ends)
     return figures

@@ -57,7 +57,7 @@ def test_the_overview_is_labelled_in_the_chosen_units(result, drawn):
     density, speed, *_ = figure.axes
     assert figure.get_suptitle() == TITLE
     assert (density.get_ylabel(), speed.get_ylabel()) == ("Density (veh/km)", "Speed (km/h)")
-    assert speed.get_title() == "Speed at t = 2 s"
+    assert speed.get_title("left") == "(b) Speed at t = 2 s"
     lines = {line.get_label(): line.get_ydata() for line in speed.lines}
     np.testing.assert_allclose(lines["Cars"], 3.6 * result.car.speed[4])
     np.testing.assert_allclose(lines["Cars at t = 0 s"], 3.6 * result.car.speed[0])

@@ -12,11 +12,11 @@ from solver.io.figures.sketch import Sketch
 from solver.io.files import write_whole
 from solver.scenario import Scenario
 
-_INCHES = (8.0, 4.5)
+_INCHES = (8.0, 5.8)
 _DPI = 120
-_FRAMES_PER_CROSSING = 50  # of the road, by the faster class
-_FEWEST_FRAMES, _MOST_FRAMES = 120, 300
-_FRAME_MS = 50
+_FRAMES_PER_CROSSING = 80  # of the road, by the faster class
+_FEWEST_FRAMES, _MOST_FRAMES = 150, 400
+_FRAME_MS = 40
 _HOLD_MS = 1500  # on the last frame, before the loop starts again
 
 

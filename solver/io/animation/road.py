@@ -14,13 +14,12 @@ from solver.scenario import CLASSES, grid, timetable
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
-ASPHALT = "#2b3038"
-VERGE = "#c8c8c8"
-SIGNAL_GREEN = "#2ecc71"
+ROAD_COLOURS = _ASPHALT, _VERGE, _GREEN, _GLASS = "#2b3038", "#c8c8c8", "#2ecc71", "#c4e3f8"
 _MOST_SHAPES = 300  # of each class
 _LANE_WIDTH = 2.0  # m; the models have no lanes, so these only keep the shapes apart
-_SHAPES = {"motorcycle": (3, 4, 6), "car": (5, 5, 14)}  # pixels: breadth, least length and greatest length
+_SHAPES = {"motorcycle": (3, 5, 8), "car": (7, 7, 20)}  # pixels: breadth, least length and greatest length
 
 
 class RoadStrip:
@@ -35,24 +34,34 @@ class RoadStrip:
         self._stride = vehicles.stride_for(float(most), _MOST_SHAPES)
         self._lanes = int(np.clip(round(scenario.road.width / _LANE_WIDTH), 2, 6))
 
-        axes.stairs(self._width / 2, grid.faces(averaged), baseline=-self._width / 2, fill=True, color=ASPHALT)
+        axes.stairs(self._width / 2, grid.faces(averaged), baseline=-self._width / 2, fill=True, color=_ASPHALT)
         for detector in scenario.detector:
-            axes.axvline(grid.snapped(scenario, detector.position), color=VERGE, linewidth=0.8, linestyle=":")
-        axes.set(facecolor=VERGE, ylim=(-0.5, 0.5), yticks=[])
+            axes.axvline(grid.snapped(scenario, detector.position), color=_VERGE, linewidth=0.8, linestyle=":")
+        axes.set(facecolor=_VERGE, ylim=(-0.5, 0.5), yticks=[])
         axes.tick_params(bottom=False, labelbottom=False)
         axes.spines[:].set_visible(False)
         each = "" if self._stride == 1 else f", a shape for every {self._stride:,} vehicles"
         axes.set_title(f"{'Ring road, unrolled' if scenario.road.ends == 'ring' else 'Road'}{each}", loc="left")
-        self._shapes = {
-            name: axes.plot([], [], color=style.CLASS_COLOURS[name], linestyle="", markeredgewidth=0, animated=True)[0]
-            for name in reversed(CLASSES)
-        }
+        self._shapes = {name: self._markers(style.CLASS_COLOURS[name]) for name in CLASSES}
+        self._windscreens = self._markers(_GLASS)
         self._lights = [
-            axes.axvline(grid.snapped(scenario, signal.position), linewidth=2.4, animated=True, clip_on=False)
+            axes.axvline(grid.snapped(scenario, signal.position), linewidth=3, animated=True, clip_on=False)
             for signal in scenario.signal
         ]
         for light in self._lights:
             light.set_solid_capstyle("butt")
+
+    def _markers(self, colour: str) -> "Line2D":
+        look: dict[str, Any] = {"linestyle": "", "markeredgewidth": 0, "antialiased": False, "snap": True}
+        return self._axes.plot([], [], color=colour, animated=True, **look)[0]
+
+    def _shape(self, markers: "Line2D", front: int, back: int, breadth: int, bevel: int = 0) -> None:
+        """A box from `front` to `back` pixels behind the nose, with its corners cut by `bevel`."""
+        along, across = [front, front + bevel, back - bevel, back], breadth / 2 - np.array([bevel, 0, 0, bevel]) * 1.1
+        # The nose is at the computed position, so that nobody seems to cross a red light.
+        side = np.column_stack([-0.5 - np.array(along), across])
+        corners: Any = np.vstack([side, side[::-1] * (1, -1), side[:1]])
+        markers.set(marker=corners, markersize=2 * np.abs(corners).max() * 72 / self._axes.figure.dpi)
 
     def fit_shapes(self) -> None:
         """Once the layout is known. Shapes fill whole pixels, which keeps them crisp and the file small."""
@@ -60,10 +69,9 @@ class RoadStrip:
         for name, shapes in self._shapes.items():
             breadth, least, greatest = _SHAPES[name]
             length = int(np.clip(self._scenario.vehicle(name).length * per_metre - 1, least, greatest))
-            # The nose is at the computed position, so that nobody seems to cross a red light.
-            corners: Any = np.array([(0, -1), (0, 1), (-1, 1), (-1, -1), (0, -1)]) * (length, breadth / 2) - (0.5, 0)
-            shapes.set(marker=corners, markersize=2 * (length + 0.5) * 72 / self._axes.figure.dpi, snap=True)
-            shapes.set_antialiased(False)
+            self._shape(shapes, 0, length, breadth, bevel=int(name == "car"))
+            if name == "car":
+                self._shape(self._windscreens, length // 4, length // 4 + 1 + length // 12, breadth - 2)
 
     def artists_at(self, index: int) -> list["Artist"]:
         lanes, length = self._lanes, self._scenario.road.length
@@ -73,7 +81,8 @@ class RoadStrip:
             places = np.arange(lanes) + 0.5 if name == "car" else np.arange(lanes + 1.0)
             across = np.r_[places[::2], places[1::2]][number % len(places)] / lanes - 0.5
             width = self._width[np.minimum((x / length * len(self._width)).astype(int), len(self._width) - 1)]
-            shapes.set_data(x, 0.88 * across * width)
+            shapes.set_data(x, 0.9 * across * width)
+        self._windscreens.set_data(*self._shapes["car"].get_data())
         for light, signal in zip(self._lights, self._scenario.signal, strict=True):
-            light.set_color(SIGNAL_RED if timetable.is_red(signal, self._frames.time[index]) else SIGNAL_GREEN)
-        return [*self._shapes.values(), *self._lights]
+            light.set_color(SIGNAL_RED if timetable.is_red(signal, self._frames.time[index]) else _GREEN)
+        return [self._shapes["car"], self._windscreens, self._shapes["motorcycle"], *self._lights]

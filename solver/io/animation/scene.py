@@ -8,7 +8,7 @@ import numpy as np
 
 from solver import style, units
 from solver.io.animation.gif import Pixels
-from solver.io.animation.road import ASPHALT, SIGNAL_GREEN, VERGE, RoadStrip
+from solver.io.animation.road import ROAD_COLOURS, RoadStrip
 from solver.io.canvas import add_legend
 from solver.io.figures.plots import SIGNAL_RED, mark_features, plot_map
 from solver.io.figures.sketch import Sketch
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _FIELDS = list(itertools.product(CLASSES, ("density", "speed")))  # in the order of Frames.cells
 _FUTURE = "#f0f0f0"
 _TINT = 0.14
+_LINES = {"motorcycle": 2.1, "car": 1.3}  # the lower curve is wider, and so shows where the two are equal
 
 
 def palette() -> Pixels:
@@ -35,7 +36,7 @@ def palette() -> Pixels:
         colormaps[style.COLOUR_MAPS["density"]](np.linspace(0, 1, 128))[:, :3],
         np.linspace(white, 0, 18),
         *(np.linspace(ink, white, 5, endpoint=False) for ink in inks),
-        [*tints, tints[0] + _TINT * (inks[1] - tints[0]), *map(to_rgb, (ASPHALT, VERGE, SIGNAL_GREEN, _FUTURE))],
+        [*tints, tints[0] + _TINT * (inks[1] - tints[0]), *map(to_rgb, (*ROAD_COLOURS, _FUTURE))],
     ]
     return np.round(255 * np.vstack(shades)).astype(np.uint8)  # type: ignore[arg-type]
 
@@ -46,8 +47,8 @@ class Scene:
 
         self._figure, self._canvas, self._sketch, self._system = figure, FigureCanvasAgg(figure), sketch, system
         self._frames = frames = sketch.means
-        left, right = figure.add_gridspec(1, 2, width_ratios=(1.75, 1), wspace=0.03)  # type: ignore[attr-defined]
-        road, density, speed = left.subgridspec(3, 1, height_ratios=(0.44, 1, 0.8)).subplots(sharex=True)
+        rows = figure.add_gridspec(2, 1, height_ratios=(1.5, 1))
+        road, density, speed = rows[0].subgridspec(3, 1, height_ratios=(1.15, 1.1, 0.75)).subplots(sharex=True)
         self._curves: dict[tuple[str, str], Any] = {}
         self._fills: dict[str, Any] = {}
         self._add_profiles(density, "density")
@@ -55,16 +56,13 @@ class Scene:
         speed.set(xlim=(0, frames.scenario.road.length), xlabel=style.POSITION_LABEL)
         figure.align_ylabels([density, speed])
         self._road = RoadStrip(road, frames)
-        self._maps = right.subgridspec(2, 1).subplots(sharex=True)
+        self._maps = rows[1].subgridspec(1, 2).subplots()
         for axes, name in zip(self._maps, CLASSES, strict=True):
-            plot_map(axes, frames, name, "density", system)
-            axes.set(facecolor=_FUTURE, title="")
-            axes.set_title(style.CLASS_NAMES[name], loc="left", color=style.CLASS_COLOURS[name])
-        self._maps[0].set_xlabel("")
-        add_legend(figure, columns=6)
+            axes.set_title(plot_map(axes, frames, name, "density", system), loc="left", color=style.CLASS_COLOURS[name])
+            axes.set_facecolor(_FUTURE)
+        add_legend(figure, columns=7)
         self._decimals = max(0, -math.floor(math.log10(sketch.interval)))
-        self._clock = figure.text(0, 0, "", ha="right", va="bottom", size=9, transform=road.transAxes, animated=True)
-        self._clock.set_position((1, 1.12))
+        self._clock = figure.text(1, 1.05, "", ha="right", va="bottom", size=9, transform=road.transAxes, animated=True)
         self._draw_backgrounds()
         self._road.fit_shapes()
 
@@ -73,12 +71,13 @@ class Scene:
         for name in CLASSES:
             row, colour = _FIELDS.index((name, quantity)), style.CLASS_COLOURS[name]
             ends += [float(end(fields[row])) * scale for _, fields in self._sketch.outlines for end in (np.min, np.max)]
-            line = {"color": colour, "linewidth": 1.4, "label": style.CLASS_NAMES[name], "animated": True}
+            line = {"color": colour, "linewidth": _LINES[name], "label": style.CLASS_NAMES[name], "animated": True}
             (self._curves[name, quantity],) = axes.plot([], [], **line)  # type: ignore[arg-type]
             if quantity == "density":
                 (self._fills[name],) = axes.fill([0], [0], facecolor=colour, alpha=_TINT, animated=True)
         mark_features(axes, self._frames.scenario)
-        axes.set(ylim=(1.06 * min(ends), 1.06 * max(ends) or 1.0), ylabel=units.axis_label(quantity, self._system))
+        label = units.axis_label(quantity, self._system).replace(" (", "\n(")
+        axes.set(ylim=(1.06 * min(ends), 1.06 * max(ends) or 1.0), ylabel=label)
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", color=_FUTURE, linewidth=0.6)
         axes.set_axisbelow(True)

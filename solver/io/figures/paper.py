@@ -1,18 +1,21 @@
 """Redrawing the six figures of Nanyondo and Kasumba's paper, each with its data."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver import units
 from solver.analysis.equilibrium import Diagram, diagram
 from solver.errors import WriteError
-from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file, require_choice
+from solver.io.canvas import FORMATS, PAGE_WIDTH, blank_figure, render, require_choice
 from solver.io.figures.paper_plots import percent, plot_equilibrium, plot_snapshots, plot_surfaces
 from solver.io.files import check_writable, write_whole
 from solver.io.scenario_file import load
-from solver.io.tables_out import COLUMNS, cell_table, write_csv, write_header, write_rows
+from solver.io.tables_out import COLUMNS, cell_table, write_header, write_rows
 from solver.results import Frames, joined
 from solver.scenario import CLASSES
 from solver.scenario.profiles import Array
@@ -30,6 +33,17 @@ _DIAGRAM_COLUMNS = [
 ]
 _PAGE_HEIGHT = 9.0  # inches
 _STAGES = len(_CASES) + len(_NAMES) + 2  # the runs, then the figures, of which the last takes as long as three
+
+
+class _Sheet(NamedTuple):
+    """A figure and its data."""
+
+    title: str
+    height: float
+    plot: Callable[[Any, Any, str], None]
+    plotted: Any
+    columns: list[str]
+    table: Array
 
 
 def paper_files(folder: str | Path, format: str = "png") -> list[Path]:
@@ -61,11 +75,23 @@ def _diagram_table(curve: Diagram) -> Array:
     return np.column_stack([curve.density, *speeds, *flows])
 
 
-def _write_by_share(path: Path, columns: list[str], tables: Iterable[tuple[float, Array]]) -> None:
-    with write_whole(path) as file:
-        write_header(file, ["motorcycle_share", *columns])
-        for share, table in tables:
-            write_rows(file, np.insert(table, 0, share, axis=1).tolist())
+def _by_share(columns: list[str], tables: Iterable[tuple[float, Array]]) -> tuple[list[str], Array]:
+    return ["motorcycle_share", *columns], np.vstack([np.insert(table, 0, share, axis=1) for share, table in tables])
+
+
+def _sheets(runs: dict[str, Frames]) -> Iterator[_Sheet]:
+    curves = [diagram(runs["free-20"].scenario, share) for share in _SHARES]
+    data = _by_share(_DIAGRAM_COLUMNS, ((curve.share, _diagram_table(curve)) for curve in curves))
+    yield _Sheet("Uniform traffic, by the share δ of motorcycles", 5.6, plot_equilibrium, curves, *data)
+
+    for case, run in runs.items():
+        shown, traffic = run.take(np.isin(run.time, _TIMES)), case.partition("-")[0].capitalize()
+        title = f"{traffic} traffic on a ring, {percent(run.scenario.motorcycle_share)} motorcycles"
+        yield _Sheet(title, _PAGE_HEIGHT, plot_snapshots, shown, COLUMNS, cell_table(shown, shown.x))
+
+    congested = [runs["congested-20"], runs["congested-90"]]
+    data = _by_share(COLUMNS, ((run.scenario.motorcycle_share, cell_table(run, run.x)) for run in congested))
+    yield _Sheet("Congested traffic on a ring, in space and time", _PAGE_HEIGHT, plot_surfaces, congested, *data)
 
 
 def draw_paper(
@@ -73,7 +99,7 @@ def draw_paper(
 ) -> list[Path]:
     """Run the paper's four cases, write its figures and their data into `folder`, and return the files.
 
-    `progress` gets the fraction done; raising from it cancels, and leaves the figures that are already finished.
+    `progress` gets the fraction done; raising from it cancels, and writes no file.
     `system` sets the figures' units; the data are always in SI.
     """
     require_choice(format, FORMATS, "format")
@@ -87,31 +113,15 @@ def draw_paper(
         if progress:
             progress(stage / _STAGES)
 
-    def pairs() -> Iterator[tuple[Path, Path]]:
-        for stage, pair in enumerate(zip(paths[::2], paths[1::2], strict=True), start=len(_CASES)):
-            report(stage)
-            yield pair
-
     runs = {case: _run(case, report) for case in _CASES}
-    files = pairs()
-
-    picture, data = next(files)
-    curves = [diagram(runs["free-20"].scenario, share) for share in _SHARES]
-    with figure_file(picture, PAGE_WIDTH, 5.6, "Uniform traffic, by the share δ of motorcycles") as figure:
-        plot_equilibrium(figure, curves, system)
-    _write_by_share(data, _DIAGRAM_COLUMNS, ((curve.share, _diagram_table(curve)) for curve in curves))
-
-    for (case, run), (picture, data) in zip(runs.items(), files, strict=False):
-        shown, traffic = run.take(np.isin(run.time, _TIMES)), case.partition("-")[0].capitalize()
-        title = f"{traffic} traffic on a ring, {percent(run.scenario.motorcycle_share)} motorcycles"
-        with figure_file(picture, PAGE_WIDTH, _PAGE_HEIGHT, title) as figure:
-            plot_snapshots(figure, shown, system)
-        write_csv(data, [shown])
-
-    picture, data = next(files)
-    congested = [runs["congested-20"], runs["congested-90"]]
-    with figure_file(picture, PAGE_WIDTH, _PAGE_HEIGHT, "Congested traffic on a ring, in space and time") as figure:
-        plot_surfaces(figure, congested, system)
-    _write_by_share(data, COLUMNS, ((run.scenario.motorcycle_share, cell_table(run, run.x)) for run in congested))
-    report(_STAGES)
+    with ExitStack() as drafts:  # they all take their places at the end, so that old and new are never mixed
+        for index, sheet in enumerate(_sheets(runs)):
+            with blank_figure(PAGE_WIDTH, sheet.height, sheet.title) as figure:
+                sheet.plot(figure, sheet.plotted, system)
+                picture = drafts.enter_context(write_whole(paths[2 * index]))
+                render(figure, picture, format, partial(report, len(_CASES) + index))
+            data = drafts.enter_context(write_whole(paths[2 * index + 1]))
+            write_header(data, sheet.columns)
+            write_rows(data, sheet.table.tolist())
+        report(_STAGES)
     return paths

@@ -2,14 +2,13 @@
 
 import itertools
 from collections.abc import Sequence
-from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solver import style, units
 from solver.analysis.equilibrium import Diagram
-from solver.io.canvas import add_legend
+from solver.io.canvas import add_legend, letter_panels
 from solver.io.figures.plots import CLASS_DASHES
 from solver.results import Frames
 from solver.scenario import CLASSES
@@ -25,11 +24,6 @@ _GRID = "#e6e6e6"
 
 def percent(share: float) -> str:
     return f"{100 * share:g} %"
-
-
-def _letter(figure: "Figure", titles: Sequence[str], **options: Any) -> None:
-    for letter, axes, title in zip(ascii_lowercase, figure.axes, titles, strict=False):
-        axes.set_title(f"({letter}) {title}", **{"loc": "left", **options})
 
 
 def plot_equilibrium(figure: "Figure", diagrams: Sequence[Diagram], system: str) -> None:
@@ -53,7 +47,8 @@ def plot_equilibrium(figure: "Figure", diagrams: Sequence[Diagram], system: str)
     panels["flow"].set_ylim(bottom=0)
     for name in CLASSES:
         panels[name].set_ylim(0, 1.05 * max(diagrams[0].speed[each][0] for each in CLASSES) * speed.per_si)
-    _letter(figure, [*(f"Equilibrium speed of {style.CLASS_NAMES[name].lower()}" for name in CLASSES), "Total flow"])
+    titles = [f"Equilibrium speed of {style.CLASS_NAMES[name].lower()}" for name in CLASSES]
+    letter_panels(figure.axes, [*titles, "Total flow"])
     add_legend(figure)
 
 
@@ -75,34 +70,39 @@ def plot_snapshots(figure: "Figure", frames: Frames, system: str) -> None:
     panels[0, 1].margins(y=0.08)
     for axes in panels[-1]:
         axes.set_xlabel(style.POSITION_LABEL)
-    _letter(figure, [f"{units.QUANTITY_NAMES[each]} at {time:g} s" for time in frames.time for each in _SHOWN])
+    letter_panels(
+        figure.axes, [f"{units.QUANTITY_NAMES[each]} at {time:g} s" for time in frames.time for each in _SHOWN]
+    )
     add_legend(figure)
 
 
 def plot_surfaces(figure: "Figure", runs: Sequence[Frames], system: str) -> None:
     """A row for each run and class."""
+    from matplotlib import rc_context
     from matplotlib.ticker import MaxNLocator
 
     figure.set_layout_engine("none")  # automatic layout does not see the labels of 3-D axes
-    places = figure.add_gridspec(2 * len(runs), 2, left=0.06, right=1, bottom=0.045, top=0.93, wspace=0.1, hspace=0.3)
+    places = figure.add_gridspec(2 * len(runs), 2, left=0.06, right=1, bottom=0.045, top=0.925, wspace=0.1, hspace=0.4)
     titles = []
     for place, (frames, name, quantity) in enumerate(itertools.product(runs, CLASSES, _SHOWN)):
-        axes: Any = figure.add_subplot(places[place], projection="3d", facecolor="none")
+        with rc_context({"grid.color": "#d9d9d9", "grid.linewidth": 0.5}):  # 3-D axes read these only when made
+            axes: Any = figure.add_subplot(places[place], projection="3d", facecolor="none")
         values = frames.field(name, quantity) * units.unit_of(quantity, system).per_si
         # As a picture, the surface keeps a PDF small and free of seams; text and axes stay vectors.
         look = {"cmap": style.COLOUR_MAPS[quantity], "antialiased": False, "linewidth": 0, "rasterized": True}
         axes.plot_surface(*np.meshgrid(frames.x, frames.time), values, rstride=1, cstride=1, **look).set_clip_on(False)
-        axes.tick_params(grid_color=_GRID)
         axes.view_init(elev=30, azim=-122)
-        axes.set_box_aspect((1.7, 1.7, 0.62), zoom=1.42)
+        axes.set_box_aspect((1.7, 1.7, 0.62), zoom=1.46)
         axes.set(xlim=(0, frames.scenario.road.length), ylim=(0, frames.time[-1]))
         labels = style.POSITION_LABEL, style.TIME_LABEL, units.axis_label(quantity, system)
         for axis, label, ticks in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, (4, 3, 4), strict=True):
             axis.set_label_text(label, fontsize=7)
             axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-            axis.set_tick_params(labelsize=6.5, pad=0 if axis is axes.zaxis else -3)
-            axis.labelpad = -3 if axis is axes.zaxis else -4
+            axis.set_tick_params(labelsize=6.5, pad=-1 if axis is axes.zaxis else -3)
+            axis.labelpad = -4 if axis is axes.zaxis else -6
             axis.set_pane_color("#f7f7f7")
+        axes.zaxis.set_rotate_label(False)  # or it would read downwards, unlike every other upright label
+        axes.zaxis.label.set_rotation(90)
         share = percent(frames.scenario.motorcycle_share)
         titles.append(f"{units.QUANTITY_NAMES[quantity]} of {style.CLASS_NAMES[name].lower()}, δ = {share}")
-    _letter(figure, titles, loc="center", y=1.05, pad=0)
+    letter_panels(figure.axes, titles, loc="center", y=1.11, pad=0)

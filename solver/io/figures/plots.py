@@ -18,7 +18,7 @@ CLASS_DASHES: dict[str, Any] = {"motorcycle": "-", "car": (0, (4, 1.2))}
 _COLUMNS = 2000  # about the pixels across a page at 300 dpi; finer data is reduced to this
 _ROWS = 1200
 SIGNAL_RED = "#d7191c"
-_MARK = "#555555"
+_MARK, _NARROWING = "#555555", "#c8c8c8"
 
 
 def _block_starts(cells: int) -> Any:
@@ -56,17 +56,18 @@ def mark_features(axes: "Axes", scenario: Scenario, over_time: bool = False) -> 
     for narrowing in scenario.narrowing:
         cells = grid.narrowed_cells(scenario, narrowing)
         span = faces[cells.start], faces[cells.stop]
-        # On a map, only a strip is shaded: a tint over the data would change its colours.
-        bottom, alpha = (0.965, 1.0) if over_time else (0.0, 0.45)
-        axes.axvspan(*span, ymin=bottom, facecolor="#c8c8c8", alpha=alpha, linewidth=0, label="Narrowing")
+        # A map gets a strip along its top instead: a tint over the data would change its colours.
+        bottom, top, alpha = (1.0, 1.025, 1.0) if over_time else (0.0, 1.0, 0.45)
+        axes.axvspan(*span, bottom, top, color=_NARROWING, alpha=alpha, linewidth=0, label="Narrowing", clip_on=False)
         for edge in span if over_time else ():
-            axes.axvline(edge, color="#c8c8c8", linewidth=0.5)
-    for detector in scenario.detector:
-        x = grid.snapped(scenario, detector.position)
+            axes.axvline(edge, color=_NARROWING, linewidth=0.5)
+    detected = {grid.snapped(scenario, detector.position) for detector in scenario.detector}
+    for x in detected - {grid.snapped(scenario, signal.position) for signal in scenario.signal}:
         axes.axvline(x, color=_MARK, linewidth=0.8, linestyle=":", path_effects=halo, label="Detector", clip_on=False)
     for signal in scenario.signal:
         x = grid.snapped(scenario, signal.position)
-        axes.axvline(x, color=SIGNAL_RED, linewidth=0.6, linestyle="--", label="Signal", clip_on=False)
+        label = "Signal with detector" if x in detected else "Signal"
+        axes.axvline(x, color=SIGNAL_RED, linewidth=0.6, linestyle="--", label=label, clip_on=False)
         if over_time and (bars := _red_bars(signal, scenario.run.duration)):
             starts, ends = zip(*bars, strict=True)
             # The bar stands just past the line, where the road is empty, so that it hides none of the queue.
@@ -75,8 +76,8 @@ def mark_features(axes: "Axes", scenario: Scenario, over_time: bool = False) -> 
             axes.vlines([x] * len(bars), starts, ends, SIGNAL_RED, linewidth=3, transform=beside, label="Red phase")
 
 
-def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, system: str = "si") -> None:
-    """Both classes in the frame at `index`, with the first frame faint behind them."""
+def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, system: str = "si") -> str:
+    """Both classes in the frame at `index`, with the first frame faint behind them. Returns a title."""
     shown, scale = frames.take([index, 0]), units.unit_of(quantity, system).per_si
     for name, dash in CLASS_DASHES.items():
         now, start = (outline(frames.x, values * scale) for values in shown.field(name, quantity))
@@ -90,9 +91,8 @@ def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, syste
         axes.set_ylim(bottom=0)
     mark_features(axes, frames.scenario)
     axes.set(xlim=(0, frames.scenario.road.length), xlabel=style.POSITION_LABEL)
-    axes.set(
-        ylabel=units.axis_label(quantity, system), title=f"{units.QUANTITY_NAMES[quantity]} at t = {shown.time[0]:g} s"
-    )
+    axes.set_ylabel(units.axis_label(quantity, system))
+    return f"{units.QUANTITY_NAMES[quantity]} at t = {shown.time[0]:g} s"
 
 
 def map_image(frames: Frames, name: str, quantity: str) -> Array:
@@ -104,8 +104,8 @@ def map_image(frames: Frames, name: str, quantity: str) -> Array:
     return np.array(means, dtype=np.float32)[row_of]
 
 
-def plot_map(axes: "Axes", frames: Frames, name: str, quantity: str, system: str = "si") -> None:
-    """A space–time map with its colour bar: position across, time upwards."""
+def plot_map(axes: "Axes", frames: Frames, name: str, quantity: str, system: str = "si") -> str:
+    """A space–time map with its colour bar: position across, time upwards. Returns a title."""
     values = map_image(frames, name, quantity) * units.unit_of(quantity, system).per_si
     first, last = float(frames.time[0]), float(frames.time[-1])
     if first == last:
@@ -123,7 +123,8 @@ def plot_map(axes: "Axes", frames: Frames, name: str, quantity: str, system: str
         interpolation="nearest",
         interpolation_stage="data",  # colouring before resampling takes several times the memory
     )
-    axes.figure.colorbar(image, ax=axes, label=units.axis_label(quantity, system), pad=0.02)
+    axes.figure.colorbar(image, ax=axes, label=units.axis_label(quantity, system), pad=0.02, aspect=28)
     mark_features(axes, frames.scenario, over_time=True)
     axes.set(xlim=(0, length), ylim=(first, last), xlabel=style.POSITION_LABEL, ylabel=style.TIME_LABEL)
-    axes.set_title("Both classes" if quantity == "occupancy" else style.CLASS_NAMES[name])
+    whose = "both classes" if quantity == "occupancy" else style.CLASS_NAMES[name].lower()
+    return f"{units.QUANTITY_NAMES[quantity]} of {whose}"

@@ -1,12 +1,13 @@
 """Figures of a run, as PNG, PDF or SVG."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from solver import units
 from solver.errors import WriteError
-from solver.io.canvas import PAGE_WIDTH, add_legend, figure_file, require_choice
+from solver.io.canvas import PAGE_WIDTH, add_legend, figure_file, letter_panels, require_choice
 from solver.io.figures.plots import plot_map, plot_profiles
 from solver.results import Frames
 from solver.scenario import CLASSES
@@ -25,12 +26,14 @@ def save_figure(
     name: str = "car",
     quantity: str = "density",
     profiles: Frames | None = None,
+    pause: Callable[[], None] = lambda: None,
 ) -> None:
     """Draw `frames` to `path`, whose suffix sets the format.
 
     "profiles" is density and speed in the frame nearest to `time`, by default the last. "map" is `quantity` of the
     class `name` over space and time. "overview" is the profiles above a map of `quantity` for each class.
     The profiles come from `profiles` instead, if `frames` were averaged down for the maps.
+    `pause` is called now and then; raising from it cancels, and writes nothing.
     """
     require_choice(kind, KINDS, "kind")
     require_choice(system, units.SYSTEMS, "system")
@@ -42,13 +45,19 @@ def save_figure(
     profiles = frames if profiles is None else profiles
     index = -1 if time is None else int(np.abs(profiles.time - time).argmin())
     mapped = [name] if kind == "map" or quantity == "occupancy" else CLASSES
-    with figure_file(path, *_SIZES[kind], title=frames.scenario.title) as figure:
-        rows = figure.add_gridspec(2, 2, height_ratios=(1, 1.25)) if kind == "overview" else figure.add_gridspec(1, 2)
+    with figure_file(path, *_SIZES[kind], frames.scenario.title, pause) as figure:
+        # A grid for each row, so that the profiles leave no room for the maps' colour bars.
+        rows = figure.add_gridspec(2, 1, height_ratios=(1, 1.3)) if kind == "overview" else figure.add_gridspec(1, 1)
+        panels, titles = [], []
         if kind != "map":
+            places = rows[0].subgridspec(1, 2)
             for column, shown in enumerate(("density", "speed")):
-                plot_profiles(figure.add_subplot(rows[0, column]), profiles, index, shown, system)
+                panels.append(figure.add_subplot(places[column]))
+                titles.append(plot_profiles(panels[-1], profiles, index, shown, system))
         if kind != "profiles":
+            places = rows[-1].subgridspec(1, len(mapped))
             for column, each in enumerate(mapped):
-                place = rows[-1, column] if len(mapped) > 1 else rows[-1, :]
-                plot_map(figure.add_subplot(place), frames, each, quantity, system)
+                panels.append(figure.add_subplot(places[column]))
+                titles.append(plot_map(panels[-1], frames, each, quantity, system))
+        letter_panels(panels, titles)
         add_legend(figure)
