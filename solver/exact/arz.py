@@ -8,6 +8,16 @@ from solver.models import coupled, paper
 from solver.scenario.profiles import Array
 
 
+def linear_law(law: coupled.Law, width: float) -> paper.Law:
+    return paper.Law(
+        max_speed=law.max_speed,
+        max_occupancy=law.max_speed,  # this law's ψρ is the pressure itself, which stops traffic at V
+        relaxation_rate=0.0,
+        exponent=1.0,
+        psi=law.stiffness * law.area / width,
+    )
+
+
 def solve(
     law: coupled.Law, left: tuple[float, float], right: tuple[float, float], ray: Array, width: float
 ) -> tuple[Array, Array]:
@@ -15,11 +25,4 @@ def solve(
 
     Neither state may be denser than the class's own jam, or faster than equilibrium.
     """
-    linear = paper.Law(
-        max_speed=law.max_speed,
-        max_occupancy=law.max_speed,  # this law's ψρ is the pressure itself, which stops traffic at V
-        relaxation_rate=0.0,
-        exponent=1.0,
-        psi=law.stiffness * law.area / width,
-    )
-    return aw_rascle.solve(linear, left, right, ray)
+    return aw_rascle.solve(linear_law(law, width), left, right, ray)

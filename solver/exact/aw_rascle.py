@@ -46,14 +46,14 @@ def flux_at_origin(law: Law, left: Cell, right: Cell) -> Values:
     return select(is_empty(law, left.density), 0.0, minimum(demand, supply))
 
 
+def _state(law: Law, density: float, speed: float) -> Cell:
+    p = pressure(law, np.float64(density))
+    return Cell(density, speed + p, p)
+
+
 def solve(law: Law, left: tuple[float, float], right: tuple[float, float], ray: Array) -> tuple[Array, Array]:
     """Density and speed along x/t = `ray`, between two (density, speed) states. A vacuum has speed V."""
-
-    def cell(density: float, speed: float) -> Cell:
-        p = pressure(law, np.float64(density))
-        return Cell(density, speed + p, p)
-
-    behind, ahead = cell(*left), cell(*right)
+    behind, ahead = _state(law, *left), _state(law, *right)
     middle = middle_pressure(law, behind, ahead)
     if is_empty(law, behind.density):
         p = np.zeros_like(ray)
@@ -66,3 +66,17 @@ def solve(law: Law, left: tuple[float, float], right: tuple[float, float], ray: 
     past_contact = (ray >= right[1]) & (not is_empty(law, ahead.density))
     density = np.where(past_contact, right[0], np.where(p > 0, density_at(law, p), 0.0))
     return density, np.where(past_contact, right[1], np.where(p > 0, behind.w - p, law.max_speed))
+
+
+def rays(law: Law, left: tuple[float, float], right: tuple[float, float]) -> Array:
+    """Rays on both sides of every jump, and so close within a fan that straight lines between them draw `solve`."""
+    behind, ahead = _state(law, *left), _state(law, *right)
+    middle = middle_pressure(law, behind, ahead)
+    packed = density_at(law, middle) if middle > 0 else 0.0
+    if middle > behind.p * (1 + 1e-12):
+        first = np.array([(packed * right[1] - left[0] * left[1]) / (packed - left[0])])
+    else:  # evenly spaced in density and in pressure, as either can be the steep one
+        p = np.r_[pressure(law, np.linspace(packed, left[0], 500)), np.linspace(middle, behind.p, 200)]
+        first = behind.w - (1 + law.exponent) * p
+    edges = np.array([first.min(), first.max(), right[1]])
+    return np.unique(np.r_[first, edges - 1e-10, edges + 1e-10])
