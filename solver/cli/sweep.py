@@ -4,14 +4,13 @@ import argparse
 import os
 import sys
 
-from tqdm import tqdm
-
 from solver import units
-from solver.analysis.sweeps import charts, study, varied
+from solver.analysis.sweeps import charts, study, varied, wording
 from solver.analysis.sweeps.row import DELAY, GROUPS
 from solver.analysis.sweeps.study import ShareStudy
 from solver.analysis.sweeps.table import Sweep
 from solver.cli.arguments import add_scenario, scenario_of
+from solver.cli.progress_bar import progress_bar
 from solver.engine.choice import ENGINES
 from solver.errors import ScenarioError, WriteError
 from solver.io import sweep_out
@@ -20,7 +19,6 @@ from solver.io.files import check_writable
 from solver.io.scenario_file import locate
 
 HELP = "Run a scenario for every combination of the values of some keys. With no file named, print the main figures."
-_BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,10 +43,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", metavar="N", type=int, help="runs at one time (default: one per core)")
 
 
+def _bad_vary(text: str) -> ScenarioError:
+    return ScenarioError(
+        f"--vary takes KEY=START:STOP:COUNT, such as road.width=5:10:6, or KEY=A,B,C, not {text!r:.80}"
+    )
+
+
 def _parse_vary(texts: list[str]) -> dict[str, list[float]]:
     vary = {}
     for text in texts:
         key, _, given = (part.strip() for part in text.partition("="))
+        if not key or not given:
+            raise _bad_vary(text)
         if key in vary:
             raise ScenarioError("is given to --vary twice", key)
         try:
@@ -60,9 +66,7 @@ def _parse_vary(texts: list[str]) -> dict[str, list[float]]:
         except ScenarioError:
             raise
         except ValueError:
-            raise ScenarioError(
-                f"--vary takes KEY=START:STOP:COUNT, such as road.width=5:10:6, or KEY=A,B,C, not {text!r:.80}"
-            ) from None
+            raise _bad_vary(text) from None
     return vary
 
 
@@ -80,28 +84,9 @@ def _check_outputs(options: argparse.Namespace, sweep: Sweep) -> None:
             taken[real] = "it is named for two different outputs"
 
 
-def _run(sweep: Sweep, options: argparse.Namespace) -> None:
-    bar = None
-
-    def progress(_: Sweep) -> None:
-        nonlocal bar
-        if bar is None:
-            if not sweep.fraction:  # only once a run has begun, so that a refusal is the only output
-                return
-            interval = 0.1 if sys.stderr.isatty() else 10.0  # a log needs few lines
-            bar = tqdm(desc=sweep.status, total=1.0, bar_format=_BAR, file=sys.stderr, mininterval=interval, miniters=0)
-        bar.n, bar.desc = sweep.fraction, sweep.status
-        bar.update(0)
-
-    try:
-        sweep.run(engine=options.engine, workers=options.workers, progress=progress)
-    finally:
-        if bar is not None:
-            bar.close()
-
-
 def _print_table(sweep: Sweep, show: str) -> None:
-    wanted = [*sweep.vary, study.CAPACITY, study.EQUIVALENT, *(f"{group}_{show}" for group in GROUPS)]
+    capacities = (study.SIGNAL_CAPACITY if sweep.scenario.signal else study.CAPACITY, study.EQUIVALENT)
+    wanted = [*sweep.vary, *capacities, *(f"{group}_{show}" for group in GROUPS)]
     widths = {column: max(len(column), 11) for column in wanted if column in sweep.columns}
     print("  ".join(column.rjust(width) for column, width in widths.items()))
     for row in sweep.rows():
@@ -113,12 +98,9 @@ def _tell(sweep: Sweep, system: str) -> None:
     said = [f"note: {text}" for text in sweep.notes]
     if sweep.share_of not in ("", "nothing"):
         said.insert(0, f"note: {varied.SHARE} is a share of {sweep.share_of} here.")
-    for rows, what in ((sweep.errors, "failed"), (sweep.warnings, "gave warnings")):
-        if rows:
-            where = charts.describe(sweep, first := min(rows))
-            said.append(f"warning: {len(rows):,} of {len(sweep):,} runs {what}. The first, at {where}: {rows[first]}")
+    said += [f"warning: {text}" for text in wording.troubles(sweep, system)]
     if isinstance(sweep, ShareStudy):
-        said.append(charts.finding(sweep, system))
+        said.append(wording.finding(sweep, system))
     for text in said:
         print(text, file=sys.stderr)
 
@@ -128,7 +110,8 @@ def execute(options: argparse.Namespace) -> None:
     sweep = ShareStudy(scenario) if options.study else Sweep(scenario, _parse_vary(options.vary))
     _check_outputs(options, sweep)
     try:
-        _run(sweep, options)
+        with progress_bar() as progress:
+            sweep.run(engine=options.engine, workers=options.workers, progress=lambda _: progress(sweep.fraction))
     finally:  # finished rows are kept, whatever stopped the rest
         if (finished := int(sweep.finished.sum())) and options.out is not None:
             sweep_out.write_table(sweep, options.out)

@@ -1,17 +1,17 @@
 """A sweep as a CSV table or as a figure."""
 
+import codecs
 import csv
-import io
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solver.analysis.sweeps import charts
+from solver.analysis.sweeps import charts, wording
 from solver.analysis.sweeps.charts import Chart
 from solver.analysis.sweeps.table import Sweep
-from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file
+from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file, figure_format
 from solver.io.files import write_whole
 
 if TYPE_CHECKING:
@@ -25,16 +25,9 @@ _NOTE_LETTERS_PER_INCH = 18
 def write_table(sweep: Sweep, path: str | Path) -> None:
     """The finished rows, in order and in SI units, with numbers that read back exactly."""
     with write_whole(path) as file:
-        text = io.StringIO()
-        writer = csv.DictWriter(text, sweep.columns, lineterminator="\n")
+        writer = csv.DictWriter(codecs.getwriter("utf-8")(file), sweep.columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(sweep.rows())
-        file.write(text.getvalue().encode())
-
-
-def _places(sweep: Sweep, chart: Chart, rows: dict[int, str]) -> list[Any]:
-    indices = np.unravel_index(np.array(list(rows), dtype=int), sweep.shape)
-    return [axis.values[each] for axis, each in zip(chart.axes, indices, strict=True)]
 
 
 def _plot_curves(axes: "Axes", sweep: Sweep, chart: Chart) -> None:
@@ -54,7 +47,7 @@ def _plot_curves(axes: "Axes", sweep: Sweep, chart: Chart) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     for rows, marker, colour in ((sweep.warnings, "^", _INK), (sweep.errors, "x", _FAILED)):
         if rows and chart.simulated:
-            (at,) = _places(sweep, chart, rows)
+            (at,) = charts.places(sweep, chart, rows)
             along = axes.get_xaxis_transform()
             axes.plot(at, np.full(len(at), 0.025), marker, color=colour, ms=3.5, mew=0.7, mfc="none", transform=along)
     axes.legend(fontsize=7)
@@ -67,14 +60,14 @@ def _plot_map(axes: "Axes", sweep: Sweep, chart: Chart) -> Any:
     low, high = chart.limits
     mesh = axes.pcolormesh(*borders, values, cmap=charts.COLOUR_MAP, vmin=low, vmax=high, rasterized=True)
     size = min(3.5, 70 / max(sweep.shape))
-    axes.plot(*_places(sweep, chart, sweep.warnings), "^", color=_INK, mfc="white", ms=size, mew=0.3)
-    axes.plot(*_places(sweep, chart, sweep.errors), "x", color=_FAILED, ms=size, mew=0.7)
+    axes.plot(*charts.places(sweep, chart, sweep.warnings), "^", color=_INK, mfc="white", ms=size, mew=0.3)
+    axes.plot(*charts.places(sweep, chart, sweep.errors), "x", color=_FAILED, ms=size, mew=0.7)
     axes.set(facecolor=_BLANK, ylabel=chart.axes[1].label)
     return mesh
 
 
 def _footnote(sweep: Sweep) -> str:
-    said = list(sweep.notes)
+    said = [f"{wording.setting(sweep)}.", *sweep.notes]
     if not sweep.finished.all():
         said.append(f"Only {sweep.finished.sum():,} of {len(sweep):,} runs are finished.")
     if sweep.errors:
@@ -100,16 +93,15 @@ def draw(sweep: Sweep, path: str | Path, show: str | None = None, system: str = 
                 _plot_curves(axes, sweep, chart)
         if mapped:
             figure.colorbar(mesh, ax=list(row), label=panels[0].label, pad=0.02)
-        if lines:
-            figure.supxlabel("\n".join(lines), fontsize=6.5, color="#555555")
+        figure.supxlabel("\n".join(lines), fontsize=6.5, color="#555555")
 
 
 def save_sweep(sweep: Sweep, path: str | Path, show: str | None = None, system: str = "si") -> None:
-    """Write a figure if `path` ends in .png, .pdf or .svg, and otherwise the CSV table.
+    """Write the table to a .csv file, or a figure to a .png, .pdf or .svg file.
 
     `show` names the figure to draw, such as "throughput_veh_s", and `system` its units: "si" or "traffic".
     """
-    if Path(path).suffix.lower().lstrip(".") in FORMATS:
-        draw(sweep, path, show, system)
-    else:
+    if figure_format(path, ("csv", *FORMATS)) == "csv":
         write_table(sweep, path)
+    else:
+        draw(sweep, path, show, system)

@@ -1,5 +1,6 @@
 """What to draw of a sweep, in the units on show. The window and the exported figures both draw these."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from solver.analysis.sweeps.study import ShareStudy
 from solver.analysis.sweeps.table import Sweep
 from solver.analysis.sweeps.varied import SHARE, number_of
 from solver.errors import ScenarioError, nearest
-from solver.scenario import grid
 from solver.scenario.profiles import Array
 
 GROUP_NAMES = {**style.CLASS_NAMES, ALL: "All vehicles"}
@@ -36,6 +36,7 @@ class Chart(NamedTuple):
 
     title: str
     label: str
+    unit: str
     axes: list[Axis]
     series: list[Series]
     limits: tuple[float, float]  # of the values
@@ -50,15 +51,6 @@ def _labelled(name: str, quantity: str, system: str) -> str:
 def key_name(sweep: Sweep, key: str) -> str:
     meant = key == SHARE and sweep.share_of != "nothing"
     return number_of(key).label + (f" of {sweep.share_of}" if meant else "")
-
-
-def describe(sweep: Sweep, index: int, system: str = "si") -> str:
-    """The varied values of one row, in words."""
-    parts = []
-    for key, value in sweep.changes_at(index).items():
-        unit = units.unit_of(number_of(key).unit, system)
-        parts.append(f"{key_name(sweep, key).lower()} {value * unit.per_si:.6g} {unit.label}".strip())
-    return ", ".join(parts)
 
 
 def _axis(sweep: Sweep, key: str, system: str) -> Axis:
@@ -84,34 +76,41 @@ def edges(values: Array) -> Array:
 
 def _figure_charts(sweep: Sweep, show: str, system: str) -> list[Chart]:
     figure, axes = sweep.figures[show], [_axis(sweep, key, system) for key in sweep.vary]
-    label, scale = _labelled(figure.label, figure.unit, system), units.unit_of(figure.unit, system).per_si
+    label, (unit, scale) = _labelled(figure.label, figure.unit, system), units.unit_of(figure.unit, system)
     series = [
         Series(GROUP_NAMES[group], sweep[f"{group}_{show}"] * scale, style.CLASS_COLOURS.get(group, ""), group == ALL)
         for group in figure.groups
     ]
     if len(axes) == 1:
-        return [Chart(figure.label, label, axes, series, _limits(series))]
-    return [Chart(each.name, label, axes, [each], _limits(series)) for each in series]
+        return [Chart(figure.label, label, unit, axes, series, _limits(series))]
+    return [Chart(each.name, label, unit, axes, [each], _limits(series)) for each in series]
 
 
 def _study_charts(sweep: ShareStudy, system: str) -> list[Chart]:
     axes = [Axis(f"Motorcycle share of {sweep.capacity_share_of}", sweep[SHARE])]
+    unit, scale = units.unit_of("flow", system)
     lines = {
-        study.CAPACITY: (f"{grid.widths(sweep.scenario).min():g} m of width", _PURPLE, False),
-        study.SIGNAL_CAPACITY: ("Over the signal's cycle", _GREEN, False),
+        study.CAPACITY: ("Narrowing" if sweep.scenario.narrowing else "Road", _PURPLE, False),
+        study.SIGNAL_CAPACITY: ("With the signal", _GREEN, False),
         study.DEMAND: ("Demand", "", True),
     }
     flows = [
-        Series(name, sweep[column] * units.unit_of("flow", system).per_si, colour, guide)
+        Series(name, sweep[column] * scale, colour, guide)
         for column, (name, colour, guide) in lines.items()
         if column in sweep.columns
     ]
     worth = [Series("At capacity", sweep[study.EQUIVALENT], style.CLASS_COLOURS["motorcycle"])]
     return [
-        Chart("Capacity", _labelled("Flow", "flow", system), axes, flows, _limits(flows), simulated=False),
+        Chart("Capacity", f"Flow ({unit})", unit, axes, flows, _limits(flows), simulated=False),
         *_figure_charts(sweep, DELAY, system),
-        Chart("Car-equivalent of a motorcycle", "Cars per motorcycle", axes, worth, _limits(worth), simulated=False),
+        Chart("Car-equivalent", "Cars per motorcycle", "cars", axes, worth, _limits(worth), simulated=False),
     ]
+
+
+def places(sweep: Sweep, chart: Chart, rows: Iterable[int]) -> list[Array]:
+    """Where these rows lie along each of the chart's axes."""
+    indices = np.unravel_index(np.array(list(rows), dtype=int), sweep.shape)
+    return [axis.values[each] for axis, each in zip(chart.axes, indices, strict=True)]
 
 
 def check_figure(sweep: Sweep, show: str | None) -> None:
@@ -129,17 +128,3 @@ def charts_of(sweep: Sweep, show: str | None = None, system: str = "si") -> list
     if show is None and isinstance(sweep, ShareStudy):
         return _study_charts(sweep, system)
     return _figure_charts(sweep, show or DELAY, system)
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4) + 0.0:.3g}"
-
-
-def finding(sweep: ShareStudy, system: str = "si") -> str:
-    """The study in a sentence, from its two ends."""
-    flow, delay = units.unit_of("flow", system), sweep[f"{ALL}_{DELAY}"]
-    first, last = (_rounded(value * flow.per_si) for value in sweep[study.CAPACITY][[0, -1]])
-    text = f"From cars alone to motorcycles alone, capacity goes from {first} to {last} {flow.label}"
-    if np.isfinite(delay[[0, -1]]).all():
-        text += f", and delay per vehicle from {_rounded(delay[0])} to {_rounded(delay[-1])} s"
-    return text + "."

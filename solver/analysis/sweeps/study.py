@@ -7,6 +7,7 @@ import numpy as np
 from solver.analysis.sweeps import capacity, varied
 from solver.analysis.sweeps.table import Sweep
 from solver.analysis.sweeps.varied import SHARE
+from solver.errors import ScenarioError
 from solver.scenario import CLASSES, Scenario, drawing, profiles
 
 SHARES = 21
@@ -37,6 +38,8 @@ class ShareStudy(Sweep):
     def __init__(self, scenario: Scenario, shares: int = SHARES) -> None:
         pooled = _pooled(scenario)
         scenario = scenario.updated(pooled)
+        if not isinstance(shares, int) or shares < 2:
+            raise ScenarioError(f"must be a whole number, 2 or more, not {shares!r:.40}", "shares")
         super().__init__(scenario, {SHARE: varied.span(SHARE, 0.0, 1.0, shares)})
         empty, fed = self.share_of == "nothing", "flow" in self.share_of
         self.share_of = "density" if empty else self.share_of
@@ -60,6 +63,8 @@ class ShareStudy(Sweep):
         said = []
         if empty:
             said.append("The road is empty, so nobody is delayed: draw some traffic, or give it an inflow.")
+        if self.share_of != self.capacity_share_of:
+            said.append("In the runs the share splits both inflow and initial density; capacity is by share of flow.")
         if pooled:
             said.append("What was given by class is added up, and split anew at each share.")
         if self.scenario.model == "paper":

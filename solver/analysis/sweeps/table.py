@@ -15,6 +15,8 @@ from solver.scenario.profiles import Array
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+_MOST_TRIED = 1000  # rows, in search of one that can start
+
 
 class Sweep:
     """A table of runs that `run` fills in. Rows are in a fixed order, with the last key changing fastest.
@@ -86,6 +88,10 @@ class Sweep:
         """The scenario of one row, to look at in full."""
         return self.scenario.updated(self.changes_at(index))
 
+    def remark_at(self, index: int) -> str:
+        """Why a row has no figures, or what its run warned of."""
+        return self.errors.get(index) or self.warnings.get(index, "")
+
     def record(self, index: int, outcome: Outcome) -> None:
         for name in outcome.figures.keys() & self._columns.keys():
             self._columns[name][index] = outcome.figures[name]  # None becomes NaN
@@ -94,17 +100,17 @@ class Sweep:
                 texts[index] = text
         self.finished[index] = True  # last, since the window reads from another thread
 
-    def _typical(self, pause: Callable[[], None]) -> Scenario:
-        """A run from near the middle that can start. If none can, the sweep as a whole is bad input."""
-        refusal = None
-        for count, index in enumerate(np.roll(np.arange(len(self)), -(len(self) // 2)).tolist(), start=1):
+    def _typical(self) -> Scenario:
+        """A run that can start, from near the middle. If none can, the sweep as a whole is bad input."""
+        refusal, tried = None, np.linspace(0, len(self) - 1, min(len(self), _MOST_TRIED)).round().astype(int)
+        for index in np.roll(tried, -(len(tried) // 2)).tolist():
             try:
                 validation.check_start(scenario := self.scenario_at(index))
                 return scenario
             except ScenarioError as error:
                 refusal = refusal or error
-            if count % 100 == 0:
-                pause()
+        if len(tried) < len(self):  # one of the others may yet start
+            return self.scenario
         raise ScenarioError(f"no run of the sweep can start: {refusal}")
 
     def run(
@@ -124,12 +130,12 @@ class Sweep:
 
         def report(under_way: float = 0.0) -> None:
             self.fraction = min((int(self.finished.sum()) + under_way) / len(self), 1.0)
-            if progress:
+            if progress is not None:
                 progress(self)
 
         runner.check_options(engine, workers)
         if left := np.flatnonzero(~self.finished).tolist():
-            runner.run_all(self, left, self._typical(report), engine, workers, executor, report)
+            runner.run_all(self, left, self._typical(), engine, workers, executor, report)
         return self
 
 

@@ -81,6 +81,9 @@ def checked(vary: Mapping[str, Iterable[float]]) -> dict[str, tuple[float, ...]]
     """Refuse what no run could make sense of. A value out of range is left to fail in its own row."""
     if not isinstance(vary, Mapping) or not 1 <= len(vary) <= limits.SWEEP_KEYS:
         raise ScenarioError(f"a sweep needs 1 to {limits.SWEEP_KEYS} keys, each with its values")
+    for key in vary:
+        if not isinstance(key, str) or key != key.strip():
+            raise ScenarioError(f"{key!r:.40} is not a key; one looks like road.width")
     values = {key: _checked(key, each) for key, each in vary.items()}
     check_size(math.prod(map(len, values.values())))
     for key, each in values.items():
@@ -149,6 +152,21 @@ def offered(scenario: Scenario) -> list[str]:
     return [*found, "road.length", "run.duration", "run.cells", "run.time_step"]
 
 
+def _room(scenario: Scenario, key: str) -> tuple[float, float]:
+    """How far `key` can go before the road no longer holds its features."""
+    plain, index = _split(key)
+    places = [each.position for each in (*scenario.signal, *scenario.detector)]
+    rooms = {
+        "road.length": (max([0.0, *places, *(each.end for each in scenario.narrowing)]), math.inf),
+        "road.width": (max([0.0, *(each.width for each in scenario.narrowing)]), math.inf),
+        "narrowing.width": (0.0, scenario.road.width),
+    }
+    for each in scenario.narrowing[index or 0 :][:1]:
+        middle = 0.5 * (each.start + each.end)
+        rooms |= {"narrowing.start": (0.0, middle), "narrowing.end": (middle, scenario.road.length)}
+    return rooms.get(plain, (0.0, math.inf))
+
+
 def suggested(scenario: Scenario, key: str) -> tuple[float, float]:
     """A first range to try: around the scenario's own value."""
     number, value, plain = number_of(key), keys.value_of(scenario, key), _split(key)[0]
@@ -160,6 +178,8 @@ def suggested(scenario: Scenario, key: str) -> tuple[float, float]:
         return 0.1 * scenario.road.length, 0.9 * scenario.road.length
     fallback = {"s": 0.05 if key == "run.time_step" else 20.0, "density": 0.1}.get(number.unit, 1.0)
     middle = fallback if value in ("auto", math.inf) else _peak(value) or fallback
-    most = {"narrowing.width": scenario.road.width, "narrowing.end": scenario.road.length}.get(plain, number.most)
-    low, high = max(0.5 * middle, number.least), min(1.5 * middle, most)
-    return (round(low), round(high)) if number.whole else (float(f"{low:.3g}"), float(f"{high:.3g}"))
+    least, most = _room(scenario, key)
+    low, high = max(0.5 * middle, least, number.least), min(1.5 * middle, most, number.most)
+    if number.whole:
+        return round(low), round(high)
+    return max(float(f"{low:.3g}"), least), min(float(f"{high:.3g}"), most)

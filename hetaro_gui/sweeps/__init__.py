@@ -1,0 +1,1 @@
+"""Sweeps and the ready study, each in a window of its own."""

@@ -1,0 +1,213 @@
+"""The window of a sweep or of the ready study. It runs whatever scenario the main window holds."""
+
+from functools import partial
+from html import escape
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QDialog, QLabel, QProgressBar, QPushButton, QSizePolicy
+
+from hetaro_gui.background import Task
+from hetaro_gui.dialogs import ask
+from hetaro_gui.exports import CSV, FIGURES
+from hetaro_gui.sweeps.board import Board
+from hetaro_gui.sweeps.chart_plot import NO_ROW
+from hetaro_gui.sweeps.form import Form
+from hetaro_gui.sweeps.job import Job
+from hetaro_gui.sweeps.opener import Opener
+from hetaro_gui.widgets import Choice, column, label, row
+from solver import HetaroError, ScenarioError, ShareStudy, Sweep, save_sweep
+from solver.analysis.sweeps import charts, varied, wording
+from solver.analysis.sweeps.row import DELAY, figures_of
+
+if TYPE_CHECKING:
+    from hetaro_gui.window import MainWindow
+
+_HINT = "Choose what to vary and press Run. One key gives curves, and two give maps."
+_STALE = "The scenario in the main window has changed since; Run takes the new one."
+
+
+def _lines(count: int, role: str = "") -> QLabel:
+    """Room for text that comes and goes without moving the charts."""
+    text = label(role=role, wrap=True)
+    text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    text.setFixedHeight(count * text.fontMetrics().lineSpacing() + 2)
+    return text
+
+
+def _say(where: QLabel, text: str) -> None:
+    where.setText(text)
+    where.setToolTip(f"<p>{escape(text)}</p>" if text else "")
+
+
+class SweepDialog(QDialog):
+    def __init__(self, window: "MainWindow", study: bool) -> None:
+        super().__init__()
+        self._window, self._study = window, study
+        self._name = "Study of the motorcycle share" if study else "Sweep"
+        self._asked: tuple[object, ...] = ()  # what the sweep on show was made from
+        self._subject = ""
+        self.setWindowTitle(f"{self._name} – Hetaro")
+        self.setWindowIcon(window.windowIcon())
+        self.job, self._opener = Job(window.session.background, self._name), Opener(window, self.come_forward)
+        self.form, self.board = Form(window.preferences), Board("" if study else _HINT)
+        self.figure = Choice({}, "What the charts show")
+        self.run_button, self.cancel_button = QPushButton("Run", default=True), QPushButton("Cancel")
+        self.csv_button, self.figure_button = QPushButton("Export CSV…"), QPushButton("Export figure…")
+        self.progress = QProgressBar(textVisible=False, maximum=1000)
+        self.subject, self.reading, self.status = _lines(1, "heading"), _lines(2), _lines(1, "muted")
+        self.notes, self.fault = _lines(3, "muted"), label(role="fault", wrap=True)
+        self._lay_out()
+        self._offer_figures()
+
+        self.run_button.clicked.connect(self.run)
+        self.cancel_button.clicked.connect(self.job.cancel)
+        self.csv_button.clicked.connect(partial(self._export, CSV))
+        self.figure_button.clicked.connect(partial(self._export, FIGURES))
+        self.finished.connect(self.job.cancel)
+        self.figure.activated.connect(self._refresh)
+        self.job.advanced.connect(self._on_advance)
+        self.form.changed.connect(self._on_edit)
+        self.board.pointed.connect(self._show_reading)
+        self.board.picked.connect(self._open)
+        window.document.changed.connect(self._follow)
+        window.preferences.changed.connect(self._follow)
+
+    def _lay_out(self) -> None:
+        for button in (self.cancel_button, self.csv_button, self.figure_button):
+            button.setAutoDefault(False)
+        self.progress.setFixedSize(130, 14)
+        controls = row(self.run_button, self.cancel_button, self.progress, self.status)
+        controls.setStretch(3, 1)
+        heading = row(self.subject, label("Show"), self.figure, self.csv_button, self.figure_button)
+        heading.setStretch(0, 1)
+        parts = (self.form, controls, self.fault, heading, self.board, self.reading, self.notes)
+        self.setLayout(layout := column(*parts, margin=12, spacing=7))
+        layout.setStretchFactor(self.board, 1)
+        self.form.setVisible(not self._study)
+        self.fault.hide()
+        room = self.screen().availableGeometry()
+        self.resize(min(1100, room.width()), min(580 if self._study else 660, room.height() - 60))
+
+    def come_forward(self) -> None:
+        self.showNormal() if self.isMinimized() else self.show()
+        self.raise_()
+        self.activateWindow()
+        self._follow()
+
+    def dispose(self) -> None:
+        self.job.close()
+        self.hide()
+        self.board.clear()
+        self.deleteLater()
+
+    def _request(self) -> tuple[object, ...]:
+        try:
+            return self._window.document.committed, self.form.spans()
+        except ScenarioError:
+            return ()
+
+    def _unfinished(self) -> Sweep | None:
+        """The sweep on show, if it was stopped and is still what is asked for."""
+        sweep = self.job.sweep
+        same = self._opener.current and self._request()[1:] == self._asked[1:]
+        return sweep if sweep is not None and same and not (sweep.finished.all() or self.job.error) else None
+
+    def catch_up(self) -> None:
+        """Run, unless the results on show already belong to the main window's scenario."""
+        if not self._opener.current or (self._unfinished() and not self.job.running):
+            self.run()
+
+    def run(self) -> None:
+        scenario = self._window.document.committed
+        if (sweep := self._unfinished()) is None:
+            try:
+                sweep = ShareStudy(scenario) if self._study else Sweep(scenario, self.form.vary())
+            except ScenarioError as error:
+                self._refuse(f"{varied.number_of(error.key).label}: {error.reason}" if error.key else str(error))
+                return
+            self._asked, self._subject = self._request(), self._window.files.name[:60]
+            self._opener.begin()
+        self._refuse("")
+        self.job.start(sweep)
+
+    def _refuse(self, text: str) -> None:
+        self.fault.setText(text[:1].upper() + text[1:])
+        self.fault.setVisible(bool(text))
+
+    def _offer_figures(self) -> None:
+        figures = self.job.sweep.figures if self.job.sweep else figures_of(0)
+        options: dict[str | None, str] = {None: "The study"} if self._study else {}
+        options |= {key: figures[key].label for key in (DELAY, *reversed(figures))}
+        if len(options) != self.figure.count():
+            chosen = self.figure.value if self.figure.count() else None
+            self.figure.offer(options)
+            if chosen in options:
+                self.figure.choose(chosen)
+
+    def _follow(self) -> None:
+        if self.isVisible() and not self._window.document.dragging:
+            self.form.follow(self._window.document.committed)
+            self._refresh()
+
+    def _on_edit(self) -> None:
+        self._refuse("")
+        self._show_controls()
+
+    def _on_advance(self) -> None:
+        if self.job.error:
+            self._refuse(self.job.error)
+        self._offer_figures()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._show_controls()
+        if (sweep := self.job.sweep) is not None:
+            system = self._window.preferences["units"]
+            self.board.show_charts(sweep, charts.charts_of(sweep, self.figure.value, system))
+            _say(self.subject, f"{self._subject}  ·  {wording.setting(sweep)}")
+            stale = [] if self._opener.current else [_STALE]
+            _say(self.notes, " ".join([*stale, *sweep.notes, *wording.troubles(sweep, system)]))
+            self._show_reading()
+
+    def _show_controls(self) -> None:
+        sweep, running = self.job.sweep, self.job.running
+        self.run_button.setText("Continue" if self._unfinished() and not running else "Run")
+        self.run_button.setEnabled(not running)
+        self.cancel_button.setEnabled(running)
+        self.progress.setVisible(running)
+        self.progress.setValue(int(1000 * sweep.fraction) if sweep else 0)
+        self.status.setText(self.job.status)
+        for button in (self.csv_button, self.figure_button):
+            button.setEnabled(sweep is not None and bool(sweep.finished.any()))
+
+    def _show_reading(self) -> None:
+        sweep, index, system = self.job.sweep, self.board.row, self._window.preferences["units"]
+        if sweep is not None and index != NO_ROW:
+            remark = sweep.remark_at(index) if sweep.finished[index] else "not run yet."
+            _say(self.reading, f"At {wording.describe(sweep, index, system)}: {remark or 'click to open this run.'}")
+        else:
+            finding = wording.finding(sweep, system) if isinstance(sweep, ShareStudy) else ""
+            _say(self.reading, f"{finding} Click a point to open its run.".strip())
+
+    def _open(self, index: int) -> None:
+        try:
+            if self.job.sweep is not None:
+                self._opener.open(self.job.sweep, index)
+                self._refuse("")
+                self._refresh()
+        except HetaroError as error:
+            self._refuse(f"That run cannot be opened: {error}")
+
+    def _export(self, kinds: dict[str, str]) -> None:
+        files, sweep = self._window.files, self.job.sweep
+        name = ("share-study" if self._study else "sweep") + next(iter(kinds))
+        if sweep is None or not (path := ask.file_to_save(self, "Export", files.folder / name, kinds)):
+            return
+        files.folder = path.parent
+        save = partial(save_sweep, sweep, path, self.figure.value, self._window.preferences["units"])
+
+        def report(task: Task) -> None:
+            self._refuse(task.error and f"Not exported: {task.error}")
+            self.status.setText(self.job.status if task.error else f"Exported {path}")
+
+        self._window.session.background.start(f"Exporting {path.name[:40]}", lambda task: save(), report)

@@ -1,0 +1,75 @@
+"""A sweep that runs in the background."""
+
+import time
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from hetaro_gui.background import Background, Task
+from solver import Sweep
+
+_TICK_MS = 150
+
+
+class Job(QObject):
+    """One sweep at a time. `advanced` comes several times a second while it runs, and once when it has stopped."""
+
+    advanced = Signal()
+
+    def __init__(self, background: Background, title: str) -> None:
+        super().__init__()
+        self._background, self._title = background, title
+        self.sweep: Sweep | None = None
+        self.error = ""
+        self._task: Task | None = None
+        self._waiting: Sweep | None = None
+        self._began = (0.0, 0.0)  # the clock and the fraction when runs were last seen not to have begun
+        # A timer, since a cancelled task reports to nobody, and the status bar can cancel it too.
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None
+
+    def start(self, sweep: Sweep) -> None:
+        """Do what is left of `sweep`, as soon as the one before it has stopped."""
+        if self._task is not None:
+            self._task.cancel()
+            self._waiting = sweep
+            return
+        self.sweep, self.error, self._began = sweep, "", (time.monotonic(), sweep.finished.mean())
+        self._task = self._background.start(
+            self._title, lambda task: sweep.run(progress=lambda _: task.report(sweep.fraction))
+        )
+        self._timer.start()
+        self.advanced.emit()
+
+    def cancel(self) -> None:
+        self._waiting = None
+        if self._task is not None:
+            self._task.cancel()
+
+    def close(self) -> None:
+        self.cancel()
+        self._timer.stop()
+
+    def _tick(self) -> None:
+        if self._task is not None and self._task.isFinished():
+            self.error, self._task = self._task.error, None
+            self._timer.stop()
+            if waiting := self._waiting:
+                self._waiting = None
+                self.start(waiting)
+        self.advanced.emit()
+
+    @property
+    def status(self) -> str:
+        if self.sweep is None or not self.running:
+            return "" if self.sweep is None else self.sweep.status
+        (since, before), now, done = self._began, time.monotonic(), self.sweep.fraction
+        if done <= before:
+            self._began = (now, before)
+            return "Getting the engine ready; the first time, it is compiled…"
+        left = (now - since) * (1 - done) / (done - before)
+        wait = f"{left / 3600:.1f} h" if left > 5400 else f"{left / 60:.0f} min" if left > 90 else f"{left:.0f} s"
+        return self.sweep.status + (f"; about {wait} left" if now - since > 2 and left > 2 else "")
