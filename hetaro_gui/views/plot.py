@@ -65,6 +65,7 @@ class Plot(pg.PlotWidget):
     def style_axis(self, axis: pg.AxisItem, text: str) -> None:
         colours = theme.current()
         axis.enableAutoSIPrefix(False)
+        axis.autoSIPrefixScale = 1.0  # the call above still multiplies the ticks of a range below 1 by 1000
         axis.setStyle(tickFont=self._small, tickLength=4, maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
         axis.setPen(colours.border)
         axis.setTextPen(colours.muted)
