@@ -20,9 +20,9 @@ ENGINES = ("auto", "numpy", "compiled")
 
 _LOAD_SECONDS = 0.7  # to import numba and read the cache
 _WORTH_COMPILING = 3.0  # s of numpy; the compiler works beside the run, so little is lost if it comes too late
-_COMPILE_SECONDS = 15.0
-_NUMPY_STEP = (6e-4, 3e-7)  # s for a step, and for each of its cells
-_COMPILED_CELL = 3e-8  # s for one cell's step
+_COMPILE_SECONDS = 25.0
+_NUMPY_STEP = (4e-4, 2e-7)  # s for a step, and for each of its cells
+_COMPILED_CELL = 2e-8  # s for one cell's step
 
 _numpy_seconds = 0.0  # spent by this process: many short runs are worth as much as a long one
 
@@ -92,7 +92,9 @@ class Engine:
         if self.name == "compiled" and self._compiled:
             return self._compiled(road, work, plan, stop, film, steps)
         began = time.perf_counter()
-        reached = march(self._scheme.step, self._scheme.observe, self._scheme.method, road, work, plan, stop, film, steps)
+        reached = march(
+            self._scheme.step, self._scheme.observe, self._scheme.method, road, work, plan, stop, film, steps
+        )
         self._spent += (seconds := time.perf_counter() - began)
         _numpy_seconds += seconds
         if self._automatic and self._spent > 0.01:

@@ -36,6 +36,11 @@ def _each(start: int, stop: int) -> Any:
     return range(np.uintp(start), np.uintp(stop))
 
 
+@_compiled(primitives.tile_size)
+def _tile_size() -> int:
+    return 1024
+
+
 @_compiled(primitives.shift)
 def _shift(index: int, by: int) -> Any:
     return np.uintp(np.intp(index) + by)
@@ -110,6 +115,21 @@ def _highest(so_far: float, value: float) -> float:
     return _unordered_maximum(so_far, value)
 
 
+@_compiled(primitives.bits_of)
+def _bits_of(x: float) -> Any:
+    return np.float64(x).view(np.int64)
+
+
+@_compiled(primitives.from_bits)
+def _from_bits(bits: int) -> Any:
+    return np.int64(bits).view(np.float64)
+
+
+@_compiled(primitives.look_up)
+def _look_up(table: Any, index: int) -> float:
+    return table[min(np.uintp(index), np.uintp(len(table) - 1))]
+
+
 @_compiled(primitives.binary_exponent)
 def _binary_exponent(x: float) -> Any:
     field = np.float64(x).view(np.uint64) >> np.uint64(52)
@@ -126,7 +146,8 @@ _registered: set[Callable[..., Any]] = set()
 
 def marcher(name: str, scheme: Any, cache: Path) -> Callable[..., tuple[int, int]]:
     """`march` for one scheme. Its first call compiles it, or loads it from the folder `cache`."""
-    for function in primitives.KERNELS.keys() - _registered:
+    for function in primitives.KERNELS - _registered:
+        # Inlined, loops vectorise and the big tuples are never copied: twice the speed on a small grid.
         register_jitable(**_OPTIONS, forceinline=True)(function)
         _registered.add(function)
     step, observe, method = scheme.step, scheme.observe, scheme.method
@@ -145,7 +166,7 @@ def marcher(name: str, scheme: Any, cache: Path) -> Callable[..., tuple[int, int
 def tune_compiler() -> None:
     """For a process that compiles nothing else: the option holds for all of LLVM."""
     # The formulas are long chains in which each operation waits for the last. Several at once keep the processor busy.
-    binding.set_option("hetaro", "-force-vector-interleave=" + __import__("os").environ.get("IL", "4"))
+    binding.set_option("hetaro", "-force-vector-interleave=2")
 
 
 def load_only(marcher: Any, arguments: tuple[Any, ...]) -> None:

@@ -86,7 +86,7 @@ def loaded(scheme: str) -> Marcher | None:
 
 
 def start(scheme: str) -> None:
-    """Have the scheme compiled, unless that is under way. This returns at once, and is called again to learn the end."""
+    """Have the scheme compiled, unless that is under way. It returns at once; call it again to notice a failure."""
     with _starting:
         if not is_possible(scheme):
             return

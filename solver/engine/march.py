@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from solver.engine.primitives import each, elementwise, kernel, longest_run, total
+from solver.engine.primitives import Index, Values, count, each, elementwise, kernel, longest_run, total
 from solver.engine.state import NEVER, Film, Plan, Road, Stream
 
 SURVEY_EVERY = 0.25  # s: queues and detector speeds are sampled this often, and at every stop
@@ -12,14 +12,14 @@ QUEUE_SPEED = 1 / 3  # of the class's maximum speed
 QUEUE_DENSITY = 1e-3  # veh/m: less than this is nobody
 
 
-@elementwise
+@kernel
 def note_split(road: Road, step: float) -> None:
     if road.fixed_step > 0 and road.clock["split_time"] == NEVER:
         road.clock["split_time"] = road.clock["time"]
         road.clock["split_step"] = step
 
 
-@elementwise
+@kernel
 def choose_step(road: Road, span: float, preferred: float, longest: float) -> float:
     """The next step towards a stop `span` away. `longest` is stable, and `preferred` is the automatic choice."""
     if road.fixed_step == 0:
@@ -36,22 +36,32 @@ def _net_gain(stream: Stream) -> float:
     return stream.passed[0] - stream.passed[len(stream.passed) - 1]
 
 
+@elementwise
+def _is_queued(stream: Stream, i: Index) -> Values:
+    return (stream.speed[i] < QUEUE_SPEED * stream.max_speed) & (stream.density[i] > QUEUE_DENSITY)
+
+
 @kernel
 def _survey_class(road: Road, stream: Stream, elapsed: float) -> None:
     density, speed, cells = stream.density, stream.speed, len(stream.density)
-    slow = QUEUE_SPEED * stream.max_speed
+    present = queued = 0
     for i in each(0, cells):
-        road.flags[i] = (speed[i] < slow) & (density[i] > QUEUE_DENSITY)
-    queue = longest_run(road.flags, road.ring) * road.cell_size
-    stream.tally["longest_queue"] = max(stream.tally["longest_queue"], queue)
-    stream.tally["speed_seconds"] += elapsed * total(speed) / cells
+        present += count(density[i] > QUEUE_DENSITY)
+        queued += count(_is_queued(stream, i))
+    if queued * road.cell_size > stream.tally["longest_queue"]:
+        for i in each(0, cells):
+            road.flags[i] = _is_queued(stream, i)
+        queue = longest_run(road.flags, road.ring) * road.cell_size
+        stream.tally["longest_queue"] = max(stream.tally["longest_queue"], queue)
+    if not present:
+        stream.tally["speed_seconds"] += elapsed * total(speed) / cells
     for gauge in range(len(road.gauges)):
         before, after = road.gauges[gauge, 1], road.gauges[gauge, 2]
         stream.presence[gauge] += 0.5 * elapsed * (density[before] + density[after])
         stream.travel[gauge] += 0.5 * elapsed * (density[before] * speed[before] + density[after] * speed[after])
 
 
-@elementwise
+@kernel
 def _count_discharge(road: Road, stream: Stream, signal: int, saturated: bool) -> None:
     passed = stream.passed[road.signal_faces[signal]]
     if saturated:

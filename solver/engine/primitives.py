@@ -18,23 +18,28 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # and it does not spread on into numbers too small for the processor to handle quickly.
 TRACE = 1e-20
 
-KERNELS: dict[Callable[..., Any], bool] = {}  # every function that numba may compile, and whether to inline it
+KERNELS: set[Callable[..., Any]] = set()  # every function that numba may compile
 
 
 def elementwise(function: Function) -> Function:
-    """Marks a pure formula. Compiled, it is inlined so that the loop around it vectorises."""
-    KERNELS[function] = True
+    """Marks a formula on values. It must not branch on them, or the loop around it will not vectorise."""
+    KERNELS.add(function)
     return function
 
 
 def kernel(function: Function) -> Function:
     """Marks a function that loops over cells or drives others. It must not allocate."""
-    KERNELS[function] = False
+    KERNELS.add(function)
     return function
 
 
 def each(start: int, stop: int) -> Iterable[Index]:
     return (slice(start, stop),)
+
+
+def tile_size() -> int:
+    """Several loops over this many cells, one after the other, find their data still in the processor's cache."""
+    return 8192
 
 
 def among(indices: Values) -> Iterable[Index]:
@@ -78,6 +83,19 @@ def total(array: Values) -> float:
     return float(np.cumsum(array)[-1])
 
 
+def bits_of(x: Values) -> Values:
+    return x.view(np.int64)
+
+
+def from_bits(bits: Values) -> Values:
+    return bits.view(np.float64)
+
+
+def look_up(table: Values, index: Values) -> Values:
+    """An index past the end takes the last entry."""
+    return table.take(index, mode="clip")
+
+
 def binary_exponent(x: Values) -> Values:
     """floor(log2 x) for a positive normal x."""
     return np.frexp(x)[1] - 1.0
@@ -101,7 +119,7 @@ def clamp(x: Values, low: Values, high: Values) -> Values:
     return minimum(maximum(x, low), high)
 
 
-@elementwise
+@kernel
 def fill_ghosts(array: Values, ring: bool) -> None:
     """Set the extra cell at each end: to the far end on a ring, else to its neighbour."""
     last = len(array) - 2

@@ -25,7 +25,7 @@ _TALLY = [
     "waiting",  # vehicles outside the entrance
     "waited",  # ∫ waiting dt
     "gained",  # ∫ (entered − exited) dt
-    "speed_seconds",  # ∫ speed averaged over the road dt
+    "speed_seconds",  # ∫ speed averaged over the road dt, while the class is absent
     "longest_queue",
 ]
 

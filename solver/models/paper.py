@@ -37,8 +37,13 @@ def is_empty(law: Law, density: Values) -> Values:
 
 
 @elementwise
+def pressure_base(law: Law, density: Values) -> Values:
+    return maximum(law.psi * density, TRACE)
+
+
+@elementwise
 def pressure(law: Law, density: Values) -> Values:
-    return power(maximum(law.psi * density, TRACE), law.exponent)
+    return power(pressure_base(law, density), law.exponent)
 
 
 @elementwise

@@ -19,8 +19,8 @@ _paper = partial(Scheme, paper_state.prepare, paper_step.step, paper_step.observ
 _coupled = (coupled_step.step, coupled_step.observe)
 
 SCHEMES = {
-    "roe": _paper(roe.flux),
-    "godunov": _paper(godunov.flux),
+    "roe": _paper(roe.fill_fluxes),
+    "godunov": _paper(godunov.fill_fluxes),
     "muscl": Scheme(partial(coupled_state.prepare, stages=2), *_coupled, muscl.reconstruct),
     "upwind": Scheme(partial(coupled_state.prepare, stages=1), *_coupled, upwind.reconstruct),
 }

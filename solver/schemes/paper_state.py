@@ -4,8 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.engine.primitives import fill_ghosts
+from solver.engine.power_table import PowerTable, refined_power, rough_power, tabulate
+from solver.engine.primitives import Index, elementwise, fill_ghosts
 from solver.errors import ScenarioError
+from solver.exact.aw_rascle import Cell
 from solver.models import paper
 from solver.scenario import CLASSES, Scenario
 from solver.scenario.profiles import Array
@@ -23,6 +25,7 @@ class Cells(NamedTuple):
 
 class ClassWork(NamedTuple):
     law: paper.Law
+    pressures: PowerTable
     weight: float
     footprint: float  # true area occupancy per unit of `density`
     cells: tuple[Cells, Cells]  # the present and the next state, which swap every step
@@ -40,6 +43,11 @@ class Work(NamedTuple):
     full_density: float
 
 
+@elementwise
+def cell(cells: Cells, i: Index) -> Cell:
+    return Cell(cells.density[i], cells.w[i], cells.p[i])
+
+
 def _prepare_class(scenario: Scenario, name: str) -> ClassWork:
     law, density, speed, weight = paper.start_of(scenario, name)
     if law.exponent * np.log(max(law.psi * density.max(), 1.0)) > np.log(_FASTEST_WAVE):
@@ -48,7 +56,8 @@ def _prepare_class(scenario: Scenario, name: str) -> ClassWork:
             "too far beyond a full road for the paper model to run",
             "initial",
         )
-    p = paper.pressure(law, density)
+    pressures, base = tabulate(law.exponent), paper.pressure_base(law, density)
+    p = refined_power(pressures, base, rough_power(pressures, base))
     w = np.where(paper.is_empty(law, density), law.max_speed, speed) + p
     now = Cells(*(np.pad(values, 1) for values in (density, density * w, w, p)))
     for values in now:
@@ -56,6 +65,7 @@ def _prepare_class(scenario: Scenario, name: str) -> ClassWork:
     faces = scenario.run.cells + 1
     return ClassWork(
         law=law,
+        pressures=pressures,
         weight=weight,
         footprint=weight * scenario.vehicle(name).area / scenario.road.width,
         cells=(now, Cells(*(values.copy() for values in now))),

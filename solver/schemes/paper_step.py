@@ -5,9 +5,9 @@ invalid. There the Godunov flux takes over. No value is ever clipped.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from solver.engine.march import choose_step, note_split
+from solver.engine.power_table import refined_power, rough_power
 from solver.engine.primitives import (
     TRACE,
     Index,
@@ -24,30 +24,26 @@ from solver.engine.primitives import (
     minimum,
     select,
     shift,
+    tile_size,
 )
 from solver.engine.state import NEVER, Plan, Road, Stream
-from solver.exact.aw_rascle import Cell, fastest_wave
-from solver.models.paper import Law, equilibrium_speed, is_empty, pressure
+from solver.exact.aw_rascle import fastest_wave
+from solver.models.paper import Law, equilibrium_speed, is_empty, pressure_base
 from solver.schemes import godunov
-from solver.schemes.paper_state import Cells, ClassWork, Work
+from solver.schemes.paper_state import Cells, ClassWork, Work, cell
 
 _AUTOMATIC_COURANT = 0.9
 _OVERSHOOT = 1.25  # the exact w never exceeds its neighbours'; Roe's does a little, and wildly near a vacuum
 _ROUNDING = 1e-11
 
 
-@elementwise
-def _cell(cells: Cells, i: Index) -> Cell:
-    return Cell(cells.density[i], cells.w[i], cells.p[i])
-
-
 @kernel
 def _use_godunov(work: ClassWork, now: Cells) -> None:
     for i in among(work.places[: gather(work.exact, work.places)]):
-        work.flux[i], work.momentum_flux[i] = godunov.flux(work.law, _cell(now, i), _cell(now, shift(i, 1)))
+        work.flux[i], work.momentum_flux[i] = godunov.flux(work.law, cell(now, i), cell(now, shift(i, 1)))
 
 
-@elementwise
+@kernel
 def _mark_fronts(work: ClassWork, now: Cells) -> None:
     """The faces at which traffic runs out into an empty road."""
     for i in each(0, len(work.flux)):
@@ -55,15 +51,16 @@ def _mark_fronts(work: ClassWork, now: Cells) -> None:
 
 
 @kernel
-def _find_fluxes(flux: Callable[..., Any], work: ClassWork, now: Cells) -> float:
+def _find_fluxes(fill_fluxes: Callable[..., None], work: ClassWork, now: Cells) -> float:
     """Fill in the flux at every face, and return the speed of the fastest wave."""
     law, faces = work.law, len(work.flux)
-    for i in each(0, faces):
-        work.flux[i], work.momentum_flux[i] = flux(law, _cell(now, i), _cell(now, shift(i, 1)))
     fastest, empty = 0.0, 0
-    for i in each(0, faces):
-        fastest = highest(fastest, fastest_wave(law, _cell(now, i), _cell(now, shift(i, 1))))
-        empty += count(is_empty(law, now.density[i]))
+    for start in range(0, faces, tile_size()):
+        stop = min(start + tile_size(), faces)
+        fill_fluxes(work, now, start, stop)
+        for i in each(start, stop):
+            fastest = highest(fastest, fastest_wave(law, cell(now, i), cell(now, shift(i, 1))))
+            empty += count(is_empty(law, now.density[i]))
     if empty:
         for i in each(0, faces):
             nobody = is_empty(law, now.density[i])
@@ -85,28 +82,37 @@ def _is_valid(law: Law, now: Cells, new: Cells, i: Index) -> Values:
 
 
 @kernel
-def _update(work: ClassWork, now: Cells, new: Cells, step: float, cell_size: float) -> int:
-    """Write the next state, and return how many of its cells are invalid."""
-    law, ratio, end = work.law, step / cell_size, len(work.flux)
-    for i in each(1, end):
+def _update_tile(work: ClassWork, now: Cells, new: Cells, step: float, ratio: float, start: int, stop: int) -> int:
+    """Write the next state, and return how many of its cells are valid beyond doubt."""
+    law = work.law
+    for i in each(start, stop):
         behind = shift(i, -1)
         density = now.density[i]
         pull = density * (equilibrium_speed(law, density) - (now.w[i] - now.p[i])) * (step * law.relaxation_rate)
         new.density[i] = density - ratio * (work.flux[i] - work.flux[behind])
         new.momentum[i] = now.momentum[i] - ratio * (work.momentum_flux[i] - work.momentum_flux[behind]) + pull
-    for i in each(1, end):
-        new.p[i] = pressure(law, new.density[i])
+        new.w[i] = pressure_base(law, new.density[i])  # scratch until the last loop
+    for i in each(start, stop):
+        new.p[i] = rough_power(work.pressures, new.w[i])
     plainly_valid = 0
-    for i in each(1, end):
-        density, p = new.density[i], new.p[i]
+    for i in each(start, stop):
+        density, p = new.density[i], refined_power(work.pressures, new.w[i], new.p[i])
         # An empty cell shows what a lone vehicle would do there.
         w = select(is_empty(law, density), law.max_speed + p, new.momentum[i] / maximum(density, TRACE * TRACE))
-        new.w[i] = w
         plainly_valid += count((density >= 0) & (w >= p) & (w <= _OVERSHOOT * now.w[i]))
-    faults = 0
-    if plainly_valid < end - 1:
-        for i in each(1, end):
-            faults += count(~_is_valid(law, now, new, i))
+        new.w[i], new.p[i] = w, p
+    return plainly_valid
+
+
+@kernel
+def _update(work: ClassWork, now: Cells, new: Cells, step: float, cell_size: float) -> int:
+    """Write the next state, and return how many of its cells are invalid."""
+    faults, end = 0, len(work.flux)
+    for start in range(1, end, tile_size()):
+        stop = min(start + tile_size(), end)
+        if _update_tile(work, now, new, step, step / cell_size, start, stop) < stop - start:
+            for i in each(start, stop):
+                faults += count(~_is_valid(work.law, now, new, i))
     return faults
 
 
@@ -163,22 +169,22 @@ def _watch_for_overfill(road: Road, work: Work, parity: int, time: float) -> Non
     for i in each(1, end):
         fullest = highest(fullest, _fullness(work, parity, i))
     if fullest > 1:
-        cell = 1
-        while _fullness(work, parity, cell) < fullest:
-            cell += 1
+        place = 1
+        while _fullness(work, parity, place) < fullest:
+            place += 1
         road.clock["overfill_time"] = time
-        road.clock["overfill_cell"] = cell - 1
-        road.clock["overfill_occupancy"] = _occupancy(work, parity, cell)
+        road.clock["overfill_cell"] = place - 1
+        road.clock["overfill_occupancy"] = _occupancy(work, parity, place)
 
 
 @kernel
-def step(flux: Callable[..., Any], road: Road, work: Work, plan: Plan, stop: int, span: float) -> float:
+def step(fill_fluxes: Callable[..., None], road: Road, work: Work, plan: Plan, stop: int, span: float) -> float:
     """Take one step of at most `span` and return its length, or 0 if there is no valid one."""
     m, c, parity = work.motorcycle, work.car, int(road.clock["steps"]) % 2
     if road.clock["steps"] == 0:
         _watch_for_overfill(road, work, parity, 0.0)
-    crossing_m = _find_fluxes(flux, m, m.cells[parity]) / road.cell_size
-    crossing_c = _find_fluxes(flux, c, c.cells[parity]) / road.cell_size
+    crossing_m = _find_fluxes(fill_fluxes, m, m.cells[parity]) / road.cell_size
+    crossing_c = _find_fluxes(fill_fluxes, c, c.cells[parity]) / road.cell_size
     # Within this, the step is a weighted mean of a pure transport step and a pure relaxation step, each stable.
     longest = 1 / max(crossing_m + m.law.relaxation_rate, crossing_c + c.law.relaxation_rate, 1e-12)
     taken = choose_step(road, span, _AUTOMATIC_COURANT * longest, longest)
