@@ -41,7 +41,6 @@ class ChartPlot(Plot):
         if with_bar:
             self.bar = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False, colorMap=charts.COLOUR_MAP)
             self.bar.setImageItem(self.image, insert_in=self.plotItem)
-            self.bar.axis.setWidth(58)
             self.bar.getAxis("left").hide()
         self.overlays += [self._paint_points, self._paint_marks, self._paint_row]
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -58,6 +57,7 @@ class ChartPlot(Plot):
             self._show_map(borders, (low, high))
         else:
             self.set_labels(chart.axes[0].label, chart.label)
+            self.plotItem.getAxis("left").setWidth(self._axis_width(high))
             self.box.setRange(xRange=borders[0], yRange=(low - 0.015 * (high - low), high), padding=0)
             for curve, series in zip(self.curves, chart.series, strict=True):
                 style = Qt.PenStyle.DashLine if series.guide else Qt.PenStyle.SolidLine
@@ -67,17 +67,22 @@ class ChartPlot(Plot):
                     curve.show_lines(chart.axes[0].values[every], series.values[every], line)
         self.redraw()
 
+    def _axis_width(self, top: float) -> int:
+        """Room for the longest tick label beside the axis's name."""
+        return self.fontMetrics().horizontalAdvance("0" * max(len(f"{top:.0f}"), 4)) + 26
+
     def _show_map(self, borders: list[np.ndarray], levels: tuple[float, float]) -> None:
         self.set_labels(*(axis.label for axis in self.chart.axes))
         self.box.setRange(xRange=borders[0], yRange=borders[1], padding=0)
         picks = []
         for axis, ends in zip(self.chart.axes, borders, strict=True):  # resampled, since values may be uneven
             count = min(len(axis.values) * (1 + _MAP_PIXELS // len(axis.values)), 4 * _MAP_PIXELS)
-            picks.append(_nearest(axis.values, np.linspace(*ends, 2 * count + 1)[1::2]))
+            picks.append(_nearest(axis.values, np.linspace(ends[0], ends[1], 2 * count + 1)[1::2]))
         self.image.setImage(self.chart.series[0].values[np.ix_(*picks)].astype(np.float32), levels=levels)
         self.image.setRect(QRectF(*(QPointF(*corner) for corner in zip(*borders, strict=True))))
         if self.bar is not None:
             self.bar.setLevels(levels)
+            self.bar.axis.setWidth(self._axis_width(levels[1]))
             self.style_axis(self.bar.axis, self.chart.label)
 
     def pixels_of(self, rows: list[int]) -> list[QPointF]:
@@ -103,7 +108,7 @@ class ChartPlot(Plot):
         painter.setPen(pen(theme.LIGHT.text, 0.8))
         painter.setBrush(QColor("white"))
         for at in self.pixels_of(warned[:: 1 + len(warned) // _MOST_MARKS]):
-            painter.drawPolygon(QPolygonF([at + size * QPointF(*corner) for corner in ((0, -1), (1, 1), (-1, 1))]))
+            painter.drawPolygon(QPolygonF([at + QPointF(*corner) * size for corner in ((0, -1), (1, 1), (-1, 1))]))
         painter.setPen(pen(theme.current().red, 1.5))
         for at in self.pixels_of(failed[:: 1 + len(failed) // _MOST_MARKS]):
             for arm in (QPointF(size, size), QPointF(size, -size)):

@@ -4,6 +4,7 @@ from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLabel, QProgressBar, QPushButton, QSizePolicy
 
 from hetaro_gui.background import Task
@@ -28,8 +29,9 @@ _STALE = "The scenario in the main window has changed since; Run takes the new o
 
 def _lines(count: int, role: str = "") -> QLabel:
     """Room for text that comes and goes without moving the charts."""
-    text = label(role=role, wrap=True)
+    text = label(role=role, wrap=count > 1)
     text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    text.setAlignment(Qt.AlignmentFlag.AlignTop if count > 1 else Qt.AlignmentFlag.AlignVCenter)
     text.setFixedHeight(count * text.fontMetrics().lineSpacing() + 2)
     return text
 
@@ -44,7 +46,7 @@ class SweepDialog(QDialog):
         super().__init__()
         self._window, self._study = window, study
         self._name = "Study of the motorcycle share" if study else "Sweep"
-        self._asked: tuple[object, ...] = ()  # what the sweep on show was made from
+        self._asked: object = None  # what the form held when the sweep on show was made
         self._subject = ""
         self.setWindowTitle(f"{self._name} – Hetaro")
         self.setWindowIcon(window.windowIcon())
@@ -55,7 +57,7 @@ class SweepDialog(QDialog):
         self.csv_button, self.figure_button = QPushButton("Export CSV…"), QPushButton("Export figure…")
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.subject, self.reading, self.status = _lines(1, "heading"), _lines(2), _lines(1, "muted")
-        self.notes, self.fault = _lines(3, "muted"), label(role="fault", wrap=True)
+        self.notes, self.fault = _lines(2, "muted"), label(role="fault", wrap=True)
         self._lay_out()
         self._offer_figures()
 
@@ -76,11 +78,12 @@ class SweepDialog(QDialog):
         for button in (self.cancel_button, self.csv_button, self.figure_button):
             button.setAutoDefault(False)
         self.progress.setFixedSize(130, 14)
-        controls = row(self.run_button, self.cancel_button, self.progress, self.status)
+        exports = (self.csv_button, self.figure_button)
+        controls = row(
+            self.run_button, self.cancel_button, self.progress, self.status, label("Show"), self.figure, *exports
+        )
         controls.setStretch(3, 1)
-        heading = row(self.subject, label("Show"), self.figure, self.csv_button, self.figure_button)
-        heading.setStretch(0, 1)
-        parts = (self.form, controls, self.fault, heading, self.board, self.reading, self.notes)
+        parts = (self.form, controls, self.fault, self.subject, self.board, self.reading, self.notes)
         self.setLayout(layout := column(*parts, margin=12, spacing=7))
         layout.setStretchFactor(self.board, 1)
         self.form.setVisible(not self._study)
@@ -100,16 +103,16 @@ class SweepDialog(QDialog):
         self.board.clear()
         self.deleteLater()
 
-    def _request(self) -> tuple[object, ...]:
+    def _request(self) -> object:
         try:
-            return self._window.document.committed, self.form.spans()
+            return self.form.spans()
         except ScenarioError:
-            return ()
+            return None
 
     def _unfinished(self) -> Sweep | None:
         """The sweep on show, if it was stopped and is still what is asked for."""
         sweep = self.job.sweep
-        same = self._opener.current and self._request()[1:] == self._asked[1:]
+        same = self._opener.current and self._request() == self._asked
         return sweep if sweep is not None and same and not (sweep.finished.all() or self.job.error) else None
 
     def catch_up(self) -> None:
@@ -166,7 +169,7 @@ class SweepDialog(QDialog):
             self.board.show_charts(sweep, charts.charts_of(sweep, self.figure.value, system))
             _say(self.subject, f"{self._subject}  ·  {wording.setting(sweep)}")
             stale = [] if self._opener.current else [_STALE]
-            _say(self.notes, " ".join([*stale, *sweep.notes, *wording.troubles(sweep, system)]))
+            _say(self.notes, " ".join([*stale, *wording.troubles(sweep, system), *sweep.notes]))
             self._show_reading()
 
     def _show_controls(self) -> None:

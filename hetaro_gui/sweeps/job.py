@@ -69,7 +69,7 @@ class Job(QObject):
         (since, before), now, done = self._began, time.monotonic(), self.sweep.fraction
         if done <= before:
             self._began = (now, before)
-            return "Getting the engine ready; the first time, it is compiled…"
+            return "Starting; the first sweep may wait for the compiler…"
         left = (now - since) * (1 - done) / (done - before)
         wait = f"{left / 3600:.1f} h" if left > 5400 else f"{left / 60:.0f} min" if left > 90 else f"{left:.0f} s"
         return self.sweep.status + (f"; about {wait} left" if now - since > 2 and left > 2 else "")

@@ -84,13 +84,17 @@ def _check_outputs(options: argparse.Namespace, sweep: Sweep) -> None:
             taken[real] = "it is named for two different outputs"
 
 
+def _cell(value: float | str | None) -> str:
+    return "-" if value is None else value if isinstance(value, str) else f"{value:.5g}"
+
+
 def _print_table(sweep: Sweep, show: str) -> None:
     capacities = (study.SIGNAL_CAPACITY if sweep.scenario.signal else study.CAPACITY, study.EQUIVALENT)
-    wanted = [*sweep.vary, *capacities, *(f"{group}_{show}" for group in GROUPS)]
+    wanted = [*sweep.vary, "share_of", *capacities, *(f"{group}_{show}" for group in GROUPS)]
     widths = {column: max(len(column), 11) for column in wanted if column in sweep.columns}
     print("  ".join(column.rjust(width) for column, width in widths.items()))
     for row in sweep.rows():
-        cells = (("-" if row[name] is None else f"{row[name]:.5g}").rjust(width) for name, width in widths.items())
+        cells = (_cell(row[name]).rjust(width) for name, width in widths.items())
         print("  ".join([*cells, row["error"]]).rstrip())
 
 
@@ -117,7 +121,7 @@ def execute(options: argparse.Namespace) -> None:
             sweep_out.write_table(sweep, options.out)
             if finished < len(sweep):
                 print(f"hetaro: {options.out} holds the {finished:,} finished runs of {len(sweep):,}", file=sys.stderr)
-        elif finished and options.figure is None:
+        elif finished and (options.figure is None or finished < len(sweep)):
             _print_table(sweep, options.show or DELAY)
     if options.figure is not None:
         sweep_out.draw(sweep, options.figure, options.show, options.units)

@@ -11,7 +11,8 @@ import numpy as np
 from solver.analysis.sweeps import charts, wording
 from solver.analysis.sweeps.charts import Chart
 from solver.analysis.sweeps.table import Sweep
-from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file, figure_format
+from solver.errors import WriteError
+from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file
 from solver.io.files import write_whole
 
 if TYPE_CHECKING:
@@ -101,7 +102,10 @@ def save_sweep(sweep: Sweep, path: str | Path, show: str | None = None, system: 
 
     `show` names the figure to draw, such as "throughput_veh_s", and `system` its units: "si" or "traffic".
     """
-    if figure_format(path, ("csv", *FORMATS)) == "csv":
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix == "csv":
         write_table(sweep, path)
-    else:
+    elif suffix in FORMATS:
         draw(sweep, path, show, system)
+    else:
+        raise WriteError(f"cannot write {path}: the name must end in .csv, or for a figure in .png, .pdf or .svg")

@@ -69,7 +69,7 @@ def _own_pool(table: Table, engine: str, workers: int, apart: bool, running: dic
 
     pool = ThreadPoolExecutor(workers, thread_name_prefix="sweep")
     try:
-        yield partial(pool.submit, work)
+        yield lambda index: pool.submit(work, index)
     finally:
         stopping.set()
         children.kill()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sized
 from fractions import Fraction
 from itertools import combinations, islice
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from solver import limits
 from solver.errors import ScenarioError
@@ -71,7 +71,7 @@ def _checked(key: str, values: Iterable[Any]) -> tuple[float, ...]:
     if not given:
         raise ScenarioError("needs at least one value", key)
     for value in given:
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
             raise ScenarioError(f"can be varied over finite numbers only, not {value!r:.40}", key)
     whole = number_of(key).whole
     return tuple(int(value) if whole and value == int(value) else float(value) for value in given)
@@ -155,7 +155,7 @@ def offered(scenario: Scenario) -> list[str]:
 def _room(scenario: Scenario, key: str) -> tuple[float, float]:
     """How far `key` can go before the road no longer holds its features."""
     plain, index = _split(key)
-    places = [each.position for each in (*scenario.signal, *scenario.detector)]
+    places = [each.position for each in scenario.signal] + [each.position for each in scenario.detector]
     rooms = {
         "road.length": (max([0.0, *places, *(each.end for each in scenario.narrowing)]), math.inf),
         "road.width": (max([0.0, *(each.width for each in scenario.narrowing)]), math.inf),
