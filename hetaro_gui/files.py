@@ -1,17 +1,22 @@
 """Opening and saving scenarios."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 import solver
 from hetaro_gui.banner import Banner, Message
 from hetaro_gui.dialogs import ask
 from hetaro_gui.document import Origin
+from hetaro_gui.imports.attempt import Attempt
 from hetaro_gui.session import Session
+from solver.io.tables.linked import UnsettledLink
+from solver.io.tables.table import SUFFIXES
 
 
 def _menu_text(text: str) -> str:
@@ -19,9 +24,11 @@ def _menu_text(text: str) -> str:
 
 
 class Files(QObject):
+    table_chosen = Signal(object)  # the file to open turned out to be a table
+
     def __init__(self, window: QWidget, session: Session, banner: Banner) -> None:
         super().__init__(window)
-        self._window, self._banner = window, banner
+        self._window, self._banner, self._background = window, banner, session.background
         self._document, self._preferences = session.document, session.preferences
         self.recent_menu, self.presets_menu = QMenu("Open &recent", window), QMenu("&Presets", window)
         self.recent_menu.aboutToShow.connect(self._list_recent)
@@ -81,18 +88,41 @@ class Files(QObject):
         if path := ask.file_to_open(self._window, "Open a scenario", self.folder, "Scenarios (*.toml)"):
             self.open(path)
 
-    def open(self, source: str | Path) -> None:
-        """A path, or the name of a preset."""
-        path = source if isinstance(source, Path) else None
+    def open(self, source: str | Path, answers: dict[str, Any] | None = None) -> None:
+        """A path, or the name of a preset. `answers` are keys that settle how to read the tables that it names."""
+        path, origin = source if isinstance(source, Path) else None, self._document.origin
+        if path and path.suffix.lower() in SUFFIXES:
+            self.table_chosen.emit(path)
+            return
+        remarks: list[str] = []
         try:
-            solver.load(source)  # a bad file is reported before anything is asked
-            if self.may_discard():
-                scenario = solver.load(source)  # again: the answer may have been to save over it
-                self._document.open(scenario, Origin(path, scenario))
-                if path:
-                    self._remember(path)
+            scenario = solver.load(source, answers, warn=remarks.append)  # a bad file is reported before any question
+            if not self.may_discard():
+                return
+            if self._document.origin is not origin:  # the answer was to save, perhaps over it
+                scenario = solver.load(source, answers, warn=lambda _: None)
+            self._document.open(scenario, Origin(path, scenario))
+        except UnsettledLink as error:
+            self._ask_about_table(error, lambda more: self.open(source, (answers or {}) | more))
+            return
         except solver.HetaroError as error:
             self._banner.post("file", Message(f"{Path(source).name} was not opened. {error}", "error"))
+            return
+        if path:
+            self._remember(path)
+        if remarks:
+            self._banner.post("file", Message(" ".join(remarks), "warning"))
+
+    def _ask_about_table(self, error: UnsettledLink, then: Callable[[dict[str, Any]], None]) -> None:
+        from hetaro_gui.imports.preview import PreviewDialog
+
+        def use(done: Attempt) -> None:
+            keys = {f"{error.section}.{option}": answer for option, answer in done.choices.items()}
+            QTimer.singleShot(0, self, partial(then, keys))  # once the preview has closed
+
+        reader = error.reader
+        first = Attempt(reader.tables, reader.choices, error.scenario, reader, None, error)
+        PreviewDialog(self._window, self._background, first, use, [reader.kind]).open()
 
     def save(self) -> bool:
         return self._save_to(self._document.origin.path) if self._document.origin.path else self.save_as()

@@ -35,6 +35,9 @@ class Line(NamedTuple):
     mean_error: float  # the same for a constant speed, which the line has to beat
     highest_occupancy: float
 
+    def speed_at(self, occupancy: Array) -> Array:
+        return self.max_speed * (1 - occupancy / self.max_occupancy)
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -59,9 +62,10 @@ class Fit:
         share = scenario.motorcycle_share if share is None or "motorcycle_share" in keep else round(share, 2)
         green = next((each.green / (each.green + each.red) for each in scenario.signal if each.green), 1.0)
         demand = _STREET_LOAD * green * diagram(scenario, share).capacity
+        source = self.observations.source.encode(errors="replace").decode()  # a file's name need not be valid text
         changes = {
-            "title": f"Fitted to {self.observations.source}",
-            "description": f"A signalised street with the speeds fitted to {self.observations.source}.",
+            "title": f"Fitted to {source}",
+            "description": " ".join([f"A signalised street with the speeds fitted to {source}.", *self.warnings]),
             "motorcycle_share": share,
             "inflow.total": float(f"{demand:.3g}"),
         }

@@ -124,13 +124,12 @@ def _read(reader: Reader, scenario: Scenario) -> Demand:
         reader.refuse("the total and the class are counted in different ways: give both classes, or use one unit")
     reader.require(~np.isnan(times))
     series.check_range(reader, "time", times, 1e12, "s")
-    if from_clock := from_clock or np.nanmin(times) > LONGEST_TIME:  # or seconds since 1970
+    if from_clock := from_clock or bool(np.nanmin(times) > LONGEST_TIME):  # or seconds since 1970
         if np.nanmin(times) > 0:
             reader.notes.append(f"The run starts at the first time, {reader.cells('time')[np.nanargmin(times)]}.")
         times = times - np.nanmin(times)
     series.check_range(reader, "time", times, LONGEST_TIME, "s")
     demands = {name: _demand(reader, name, times, values, from_clock) for name, values in flows.items()}
-    reader.notes = list(dict.fromkeys(reader.notes))
     changes = {"inflow": {name: profile for name, (profile, _) in demands.items()}}
     return Demand(changes, float(max(end for _, end in demands.values())))
 

@@ -27,9 +27,9 @@ class Link(NamedTuple):
 class UnsettledLink(Unsettled):
     """Carries what a window needs to show the table and ask."""
 
-    def __init__(self, error: Unsettled, link: Link, scenario: Scenario) -> None:
-        super().__init__(error.source, error.questions, f"{link.section}.file")
-        self.link, self.scenario = link, scenario
+    def __init__(self, error: Unsettled, section: str, reader: Reader, scenario: Scenario) -> None:
+        super().__init__(error.source, error.questions, f"{section}.file")
+        self.section, self.reader, self.scenario = section, reader, scenario
 
 
 def _checked(key: str, value: Any) -> Any:
@@ -89,9 +89,10 @@ def with_link(scenario: Scenario, link: Link, choices: Choices, warn: Callable[[
         found = reader.read(scenario)
         result = scenario.updated({key: value for key, value in found.changes.items() if key not in link.kept})
     except Unsettled as error:
-        raise UnsettledLink(error, link._replace(choices=merged), scenario) from None
+        raise UnsettledLink(error, link.section, reader, scenario) from None
     except ScenarioError as error:
         raise ScenarioError(str(error), f"{link.section}.file") from None
-    for note in (*reader.notes, *_remarks(link, found, scenario)):
-        warn(f"{link.path.name}: {note}")
+    reader.notes += _remarks(link, found, scenario)
+    for remark in reader.remarks():
+        warn(remark)
     return result

@@ -122,6 +122,6 @@ def read_observations(
         )
     reader = Reader(table.read(Path(path)), OBSERVATIONS, choices)
     observations: Observations = reader.read(scenario or Scenario())
-    for note in reader.notes:
-        warn(f"{reader.table.source}: {note}")
+    for remark in reader.remarks():
+        warn(remark)
     return observations

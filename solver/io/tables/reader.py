@@ -37,36 +37,48 @@ class Kind(NamedTuple):
 class Reader:
     """One reading of a file. After `read`, whether or not it raised, the attributes tell how far it came."""
 
-    def __init__(self, tables: Sequence[Table], kind: Kind, choices: Choices) -> None:
-        self.kind, self.choices, self._tables = kind, choices, tables
+    def __init__(
+        self, tables: Sequence[Table], kind: Kind, choices: Choices, pause: Callable[[], None] = lambda: None
+    ) -> None:
+        self.kind, self.choices, self.tables, self._pause = kind, choices, tables, pause
         self.table = tables[0]
         self.columns: dict[str, list[int]] = {}
         self.units: dict[str, Unit] = {}  # of the roles that were read
         self.questions: dict[str, Question] = {}  # all that came up, answered or not
+        self.answers: dict[str, str] = {}  # given or assumed
         self.assumed: dict[str, str] = {}
         self.notes: list[str] = []
         self._open: dict[str, Question] = {}
-        self._skipped: dict[int, str] = {}
+        self.skipped: dict[int, str] = {}  # why, by line
+
+    def remarks(self) -> list[str]:
+        """The notes and the assumptions, for someone who has no preview."""
+        assumed = [
+            f"{self.questions[option].text}, so {answer} is assumed ({as_flag(option, answer)})."
+            for option, answer in self.assumed.items()
+        ]
+        return [f"{self.table.source}: {text}" for text in (*self.notes, *assumed)]
 
     def read(self, scenario: Any) -> Any:
         self._find_columns()
         with np.errstate(over="ignore"):  # a value that overflows is out of range, and is reported as that
             result = self.kind.read(self, scenario)
         self.settle()
-        if self._skipped:
-            count = len(self._skipped)
+        self.notes = list(dict.fromkeys(self.notes))
+        if self.skipped:
+            count = len(self.skipped)
             self.notes.insert(0, f"Skipped {count:,} row{'s' * (count > 1)}, wholly or in part: {self._reasons()}.")
         return result
 
     def _find_columns(self) -> None:
-        if self.table.sheet and (len(self._tables) > 1 or "sheet" in self.choices):
-            fitting = [table.sheet for table in self._tables if self.kind.fits(table)]
-            sheets = {table.sheet: table for table in sorted(self._tables, key=lambda t: t.sheet not in fitting)}
+        if self.table.sheet and (len(self.tables) > 1 or "sheet" in self.choices):
+            fitting = [table.sheet for table in self.tables if self.kind.fits(table)]
+            sheets = {table.sheet: table for table in sorted(self.tables, key=lambda t: t.sheet not in fitting)}
             if len(fitting) == 1 and "sheet" not in self.choices:
                 self.choices = {**self.choices, "sheet": fitting[0]}
             self.table = sheets[self.ask("sheet", "Several sheets hold a table", list(sheets))]
             self.settle()
-        self._skipped = dict(self.table.left_out)
+        self.skipped = dict(self.table.left_out)
         if not self.table.rows:
             self.refuse(f"no row can be used: {self._reasons()}")
         self.columns = roles.candidates(self.table, self.kind.roles, self.kind.bare, self.choices.get("columns", {}))
@@ -81,8 +93,8 @@ class Reader:
         self.settle()
 
     def _reasons(self) -> str:
-        lines = sorted(self._skipped)
-        return listed([f"{self.table.place(line)} ({self._skipped[line]})" for line in lines], "and", 4)
+        lines = sorted(self.skipped)
+        return listed([f"{self.table.place(line)} ({self.skipped[line]})" for line in lines], "and", 4)
 
     def refuse(self, reason: str, row: int | None = None) -> NoReturn:
         self.settle()  # an open question is the likelier cause
@@ -100,13 +112,14 @@ class Reader:
             given = str(self.choices[option])
             for same in (str, str.casefold):
                 if matches := [answer for answer in answers if same(answer) == same(given.strip())]:
-                    return matches[0]
+                    return self.answers.setdefault(option, matches[0])
             raise ScenarioError(f"{self.table.source}: {flag_of(option)} takes {listed(answers)}, not {given!r:.40}")
-        if not assume:
-            self._open[option] = question
-        elif option not in self.assumed:
-            self.assumed[option] = assume
-            self.notes.append(f"{text}, so {assume} is assumed ({as_flag(option, assume)}).")
+        if assume and option not in self._open:
+            self.answers[option] = self.assumed[option] = assume
+        else:
+            self._open[option] = self.questions[option] = question
+            self.answers.pop(option, None)
+            self.assumed.pop(option, None)
         return assume or answers[0]
 
     def _ask_column(self, role: str, text: str, indices: list[int]) -> None:
@@ -133,11 +146,11 @@ class Reader:
         cells, title = self.cells(role), self.title(role)
         for row in np.flatnonzero(rows):
             what = "nothing" if cells[row] == "" else f"“{cells[row]!s:.20}”"
-            self._skipped.setdefault(self.table.rows[row].line, f"{what} under {title}{why}")
+            self.skipped.setdefault(self.table.rows[row].line, f"{what} under {title}{why}")
 
     def require(self, usable: Any) -> None:
         if not np.any(usable):
-            self.refuse(f"no row can be used: {self._reasons()}" if self._skipped else "no row can be used")
+            self.refuse(f"no row can be used: {self._reasons()}" if self.skipped else "no row can be used")
 
     def _decimal(self, role: str, numerals: list[Numeral]) -> str:
         if not (doubtful := next((each for each in numerals if each.doubt), None)):
@@ -154,6 +167,7 @@ class Reader:
 
     def numbers(self, role: str) -> tuple[Array, dict[int, Unit]]:
         """The column as written, with NaN where it holds no number; and by row, the units that cells state."""
+        self._pause()
         cells, quantity = self.cells(role), roles.quantity_of(role)
         if self.table.separator == "," and self.choices.get("decimal") != "comma":
             with suppress(ValueError):  # the usual file, read quickly

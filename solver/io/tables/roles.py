@@ -44,7 +44,7 @@ def _index_of(table: Table, role: str, wanted: Any) -> int:
     text = str(wanted).strip()
     for same in (str.casefold, words_of):
         named = [index for index, name in enumerate(table.names) if name and same(name) == same(text)]
-        if len(named) == 1:
+        if len(named) == 1 and not isinstance(wanted, int):
             return named[0]
     if text in map(str, range(1, len(table.names) + 1)):
         return int(text) - 1

@@ -99,8 +99,9 @@ def in_order(reader: Reader, along: Array, values: Array, what: str) -> tuple[Ar
         reader.refuse(f"this is a third value at the {what} {x[third]:g}; a jump takes two", rows[third])
     jumps = np.flatnonzero(np.diff(x) == 0)
     if jumps.size and (steps < 0).any() and (steps > 0).any():
-        note = f"The rows are not in order, so the two values at a repeated {what} are each joined to the nearer side."
-        reader.notes += [note] * (note not in reader.notes)
+        reader.notes.append(
+            f"The rows are not in order, so the two values at a repeated {what} are each joined to the nearer side."
+        )
         for at in jumps:
             before, after = (
                 levels[max(at - 1, 0) : at],
