@@ -85,6 +85,20 @@ def test_progress_rises_to_one_and_each_warning_comes_once():
     assert len(warnings) == 2 and warnings == summary["warnings"]
 
 
+def test_cancelling_an_animation_keeps_the_old_files(street, tmp_path):
+    paths = {"csv": tmp_path / "r.csv", "figure": tmp_path / "r.gif"}
+    for path in paths.values():
+        path.write_text("old")
+
+    def cancel(fraction):
+        if fraction > 0.6:  # the run is over, and some frames are drawn
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        export_run(street, progress=cancel, **paths)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"] * 2
+
+
 @pytest.mark.parametrize("at", [0.0, 1.0])
 def test_cancelling_keeps_the_old_files(street, tmp_path, at):
     paths = {name: tmp_path / f"{name}.png" for name in ("csv", "summary", "detectors", "figure")}

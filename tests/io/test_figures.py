@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 from PIL import Image, ImageColor
 
@@ -11,6 +12,7 @@ import solver
 from solver import style
 from solver.io.figures import save_figure
 from solver.io.figures.plots import map_image
+from solver.io.lettering import lettering, title_warnings
 from solver.simulation import first_frame
 
 TITLE = r"From $5 to $\nonsense{ <b>&"
@@ -95,3 +97,61 @@ def test_a_spike_in_a_fine_grid_still_shows(drawn):
 def test_an_unknown_choice_lists_the_known_ones(result, tmp_path, option):
     with pytest.raises(solver.HetaroError, match=f"{option}: must be one of"):
         save_figure(result, tmp_path / "f.png", **{option: "bus"})
+
+
+def titled(result, title):
+    return replace(result, scenario=result.scenario.updated({"title": title}))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("listed", [True, False])
+def test_a_title_finds_another_font_even_one_installed_since_matplotlib_looked(result, tmp_path, monkeypatch, listed):
+    # Only STIX, which comes with matplotlib, stands beside the usual font. It has the kana の, which that lacks.
+    fonts = font_manager.fontManager.ttflist
+    stix = [font for font in fonts if font.name == "STIXGeneral"]
+    usual = [font for font in fonts if font.name == "DejaVu Sans"]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", usual + stix * listed)
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [font.fname for font in stix])
+    assert lettering("Ώρα の час", 70) == ("Ώρα の час", ["DejaVu Sans", "STIXGeneral"], "")
+    assert title_warnings("の") == []
+    save_figure(titled(result, "の"), tmp_path / "f.pdf", kind="map")
+    assert b"STIXGeneral" in (tmp_path / "f.pdf").read_bytes()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_letter_that_no_font_has_gets_one_plain_warning(result, tmp_path):
+    title = "Road \U00018b00\U00018b01"
+    save_figure(titled(result, title), tmp_path / "f.svg", kind="map")
+    (warning,) = title_warnings(title)
+    assert "U+18B00" in warning and "Road □□" in (tmp_path / "f.svg").read_text(encoding="utf-8")
+
+
+def test_control_characters_go_but_joiners_stay():
+    assert lettering("a\x00\tb\nمی\u200cرود", 70).text == "a b می\u200cرود"
+
+
+def test_a_wide_title_stays_on_the_page(result, drawn):
+    figure = drawn(titled(result, "W" * 190), kind="map")
+    box = figure.texts[0].get_window_extent()
+    assert 0.9 * figure.bbox.width < box.width < figure.bbox.width
+
+
+@pytest.mark.parametrize("suffix", ["pdf", "svg"])
+def test_the_same_run_gives_the_same_file(result, tmp_path, suffix):
+    for name in "ab":
+        save_figure(result, tmp_path / f"{name}.{suffix}", kind="profiles")
+    first, second = (path.read_bytes() for path in tmp_path.iterdir())
+    assert first == second and b"CreationDate" not in first
+
+
+def test_a_cancel_in_mid_drawing_writes_nothing(result, tmp_path):
+    calls = []
+
+    def cancel():
+        calls.append(1)
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        save_figure(result, tmp_path / "f.png", pause=cancel)
+    assert not list(tmp_path.iterdir())

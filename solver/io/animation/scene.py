@@ -48,7 +48,8 @@ class Scene:
         self._figure, self._canvas, self._sketch, self._system = figure, FigureCanvasAgg(figure), sketch, system
         self._frames = frames = sketch.means
         rows = figure.add_gridspec(2, 1, height_ratios=(1.5, 1))
-        road, density, speed = rows[0].subgridspec(3, 1, height_ratios=(1.15, 1.1, 0.75)).subplots(sharex=True)
+        along: Any = rows[0].subgridspec(3, 1, height_ratios=(1.15, 1.1, 0.75)).subplots(sharex=True)
+        road, density, speed = along
         self._curves: dict[tuple[str, str], Any] = {}
         self._fills: dict[str, Any] = {}
         self._add_profiles(density, "density")
@@ -56,7 +57,7 @@ class Scene:
         speed.set(xlim=(0, frames.scenario.road.length), xlabel=style.POSITION_LABEL)
         figure.align_ylabels([density, speed])
         self._road = RoadStrip(road, frames)
-        self._maps = rows[1].subgridspec(1, 2).subplots()
+        self._maps: Any = rows[1].subgridspec(1, 2).subplots()
         for axes, name in zip(self._maps, CLASSES, strict=True):
             axes.set_title(plot_map(axes, frames, name, "density", system), loc="left", color=style.CLASS_COLOURS[name])
             axes.set_facecolor(_FUTURE)

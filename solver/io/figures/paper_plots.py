@@ -29,7 +29,7 @@ def percent(share: float) -> str:
 def plot_equilibrium(figure: "Figure", diagrams: Sequence[Diagram], system: str) -> None:
     from matplotlib import colormaps
 
-    panels = figure.subplot_mosaic([[*CLASSES], ["flow", "flow"]])  # type: ignore[list-item]
+    panels = figure.subplot_mosaic([[*CLASSES], ["flow", "flow"]])
     density, speed, flow = (units.unit_of(quantity, system) for quantity in ("density", "speed", "flow"))
     for diagram, colour in zip(diagrams, colormaps["viridis"](np.linspace(0, 0.8, len(diagrams))), strict=True):
         x, line = diagram.density * density.per_si, {"color": colour, "label": f"δ = {percent(diagram.share)}"}

@@ -4,6 +4,7 @@ import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver import style, units
 from solver.results import Frames
@@ -95,7 +96,7 @@ def plot_profiles(axes: "Axes", frames: Frames, index: int, quantity: str, syste
     return f"{units.QUANTITY_NAMES[quantity]} at t = {shown.time[0]:g} s"
 
 
-def map_image(frames: Frames, name: str, quantity: str) -> Array:
+def map_image(frames: Frames, name: str, quantity: str) -> NDArray[np.float32]:
     """The field on evenly spaced times, each from its nearest frame, with cells averaged down to page width."""
     time = frames.time
     rows = time[0] + (time[-1] - time[0]) * (np.arange(_ROWS) + 0.5) / _ROWS
