@@ -1,8 +1,11 @@
 """The paths of small density waves through the frames of a run."""
 
-import numpy as np
+import math
 
-from solver.analysis.lines import on_road
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.analysis.lines import drawable
 from solver.models import coupled, paper
 from solver.results import Frames
 from solver.scenario import CLASSES, grid
@@ -12,7 +15,7 @@ _MOST_CELLS = 1000  # finer grids are sampled: a screen shows no more
 
 
 def characteristics(frames: Frames, name: str, count: int = 24) -> tuple[Array, Array]:
-    """x and t of the characteristics, with NaN between lines. `count` start with the run; later ones fill gaps."""
+    """x and t of the characteristics, with NaN between lines. They lie about 1/`count` of the map apart."""
     if len(frames) < 2 or count < 1:
         return np.empty(0), np.empty(0)
     scenario, time = frames.scenario, frames.time
@@ -20,15 +23,7 @@ def characteristics(frames: Frames, name: str, count: int = 24) -> tuple[Array, 
     cells = slice(None, None, -(-scenario.run.cells // _MOST_CELLS))
     speeds = _paper_speeds(frames, name, cells) if scenario.model == "paper" else _coupled_speeds(frames, name, cells)
     x, line, frame = _trace(frames.x[cells], time, speeds, length, ring, count)
-    order = np.argsort(line, kind="stable")
-    x, t, line = x[order], time[frame[order]], line[order]
-    if not ring:
-        out = np.flatnonzero((x < 0) | (x > length))
-        edge = np.clip(x[out], 0, length)
-        t[out] -= (t[out] - t[out - 1]) * (x[out] - edge) / (x[out] - x[out - 1])
-        x[out] = edge
-    breaks = np.flatnonzero(np.diff(line)) + 1
-    return on_road(np.insert(x, breaks, np.nan), np.insert(t, breaks, np.nan), length if ring else None)
+    return drawable(scenario, line, x, time[frame])
 
 
 def _paper_speeds(frames: Frames, name: str, cells: slice) -> Array:
@@ -59,14 +54,14 @@ def _coupled_speeds(frames: Frames, name: str, cells: slice) -> Array:
         drive += moving * (speed - pressure)
     slow, fast = coupled.wave_speeds(laws[0], laws[1], coupled.Mix(*mix))
     chosen = np.where(2 * drive > (slow + fast) * weight, fast, slow)
-    if not own[CLASSES.index(name)].any():
+    if occupancy.any() and not own[CLASSES.index(name)].any():
         name = CLASSES[1 - CLASSES.index(name)]
     return np.where(occupancy > 1e-9, chosen, frames.scenario.vehicle(name).max_speed)
 
 
 def _trace(
     centres: Array, time: Array, speeds: Array, length: float, ring: bool, count: int
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, NDArray[np.int64], NDArray[np.int64]]:
     """Points of all lines: x (with whole laps), the line's number and the frame.
 
     Each step is implicit, x = x_old + Δt·λ(x), which is exact for straight lines and lands on a shock, not beyond it.
@@ -83,8 +78,8 @@ def _trace(
     # Where waves leave a point in both directions, as at a red light, a step has a solution on either side.
     upstream, downstream = np.maximum.accumulate(feet, axis=1), np.minimum.accumulate(feet[:, ::-1], axis=1)[:, ::-1]
     spacing = length / count
-    seeds = (np.arange(count) + 0.5) * spacing
-    x, line, lines = seeds, np.arange(count), count
+    lines = math.ceil(count / math.hypot(1, np.median(np.abs(speeds[0])) * (time[-1] - time[0]) / length))
+    x, line = (np.arange(lines) + 0.5) * (length / lines), np.arange(lines)
     points = [(x, line, 0)]
     seed_every = seed_after = (time[-1] - time[0]) / (2 * count)
     for frame, step in enumerate(steps):
@@ -101,11 +96,32 @@ def _trace(
             # Lines that have run into the same shock go on as one.
             _, distinct = np.unique(np.rint(x % length * (50 / spacing)), return_index=True)
             x, line = x[distinct], line[distinct]
-            distance = np.abs(seeds[:, None] - x % length)
-            distance = np.minimum(distance, length - distance) if ring else distance
-            new = seeds[distance.min(axis=1, initial=np.inf) > spacing]
+            new = _gap_fillers(x, places, speeds[frame + 1] * (time[-1] - time[0]), length, ring, count)
             numbers, lines = lines + np.arange(len(new)), lines + len(new)
             points.append((new, numbers, frame + 1))
             x, line = np.concatenate([x, new]), np.concatenate([line, numbers])
     all_x, all_lines, frames = zip(*points, strict=True)
     return np.concatenate(all_x), np.concatenate(all_lines), np.repeat(frames, [len(part) for part in all_x])
+
+
+def _gap_fillers(x: Array, places: Array, travel: Array, length: float, ring: bool, count: int) -> Array:
+    """Starts for new lines, widest gap first. `travel` is how far the waves at `places` would go in the whole run.
+
+    Gaps are measured across the lines on a square map, so that fast waves do not crowd it.
+    """
+    seeds = np.linspace(0, length, 2 * count + 1)
+    slope = np.interp(seeds, places, travel) / length
+    room = np.hypot(1, slope) * length / count
+    if not ring:  # no line starts where it would leave at once
+        x = np.r_[x, seeds[[0, -1]][slope[[0, -1]] * [1, -1] < 0]]
+
+    def gaps(others: Array) -> Array:
+        distance = np.abs(seeds[:, None] - others)
+        distance = np.minimum(distance % length, -distance % length) if ring else distance
+        return distance.min(axis=1, initial=1e300) / room
+
+    new, gap = [], gaps(x)
+    while gap.max() > 1:
+        new.append(seeds[gap.argmax()])
+        gap = np.minimum(gap, gaps(np.array(new[-1:])))
+    return np.array(new)

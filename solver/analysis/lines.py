@@ -1,11 +1,30 @@
 """Lines on the space-time map."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from solver.scenario import Scenario
 from solver.scenario.profiles import Array
 
 
-def on_road(x: Array, time: Array, ring_length: float | None) -> tuple[Array, Array]:
+def drawable(scenario: Scenario, line: NDArray[np.int64], x: Array, time: Array) -> tuple[Array, Array]:
+    """Points in order of time, each with its line's number, as x and t with NaN between lines.
+
+    On a ring x counts whole laps. On an open road a line's last point may lie beyond an end; it is cut there.
+    """
+    order, length = np.argsort(line, kind="stable"), scenario.road.length
+    line, x, time = line[order], x[order], time[order]
+    ring = scenario.road.ends == "ring"
+    if not ring:
+        off = np.flatnonzero((x < 0) | (x > length))
+        edge = np.clip(x[off], 0, length)
+        time[off] += (time[off - 1] - time[off]) * (edge - x[off]) / (x[off - 1] - x[off])
+        x[off] = edge
+    breaks = np.flatnonzero(np.diff(line)) + 1
+    return folded(np.insert(x, breaks, np.nan), np.insert(time, breaks, np.nan), length if ring else None)
+
+
+def folded(x: Array, time: Array, ring_length: float | None) -> tuple[Array, Array]:
     """Fold lines onto a ring. Each runs up to the seam and, after a NaN, goes on from its other side."""
     if ring_length is None:
         return x, time

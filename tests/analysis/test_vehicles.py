@@ -25,6 +25,41 @@ def test_paths_have_the_slope_of_the_speed_and_break_at_the_seam():
     assert slopes[np.isfinite(slopes)] == pytest.approx(result.motorcycle.speed[0, 0])
 
 
+def lines_of(x, time):
+    points = np.column_stack([x, time])
+    return [line[~np.isnan(line[:, 0])] for line in np.split(points, np.flatnonzero(np.isnan(x)))]
+
+
+@pytest.mark.parametrize("ends", ["ring", "open"])
+@pytest.mark.parametrize("frames", [slice(None), slice(None, None, 20), slice(10, None, 5)])
+def test_paths_run_from_edge_to_edge_however_few_the_frames(ends, frames):
+    changes = {"initial.total_density": 0.25, "road.ends": ends, "run.duration": 40}
+    result = solver.simulate(solver.load("paper-free-20", changes)).take(frames)
+    lines = lines_of(*vehicles.paths(result, "car", most=10))
+    assert sum(line[0, 0] == 0 for line in lines) >= 5
+    for line in lines:
+        assert line[0, 0] == 0 or line[0, 1] == result.time[0]
+        assert line[-1, 0] == 200 or line[-1, 1] == 40
+        assert line[:, 0] - line[0, 0] == pytest.approx(result.car.speed[0, 0] * (line[:, 1] - line[0, 1]))
+
+
+def test_a_path_begins_when_its_vehicle_arrives_and_waits_at_a_red_light():
+    road = {"model": "coupled", "road.ends": "open", "signal": [{"position": 100, "green": 0}], "run.duration": 20}
+    result = solver.simulate(solver.Scenario().updated({**road, "initial.total_density": 0, "inflow.car": 0.5}))
+    lines = lines_of(*vehicles.paths(result, "car", most=100))[::-1]
+    np.testing.assert_allclose([line[0] for line in lines], [(0, time) for time in range(1, 20, 2)])
+    assert 95 < lines[0][-1, 0] <= 100
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ends", ["ring", "open"])
+def test_an_empty_road_has_no_paths(ends):
+    result = solver.simulate(
+        solver.load("paper-free-20", {"motorcycle_share": 0, "road.ends": ends, "run.duration": 2})
+    )
+    assert [len(part) for part in vehicles.paths(result, "motorcycle", most=5)] == [0, 0]
+
+
 def test_continuing_keeps_signals_and_inflow_in_time():
     changes = {
         "model": "coupled",

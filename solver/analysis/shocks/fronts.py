@@ -106,7 +106,10 @@ def _fronts_in(frames: Frames, load: Array, rise: Array) -> Fronts:
     widest = min(_WIDEST_CELLS, max(_SHARP_CELLS, _WIDEST_PART * cells))
     # A rise that is mostly contact is left out, whatever ripples the scheme puts on it.
     braked = total > 0.5 * (load[frame, right] - load[frame, left])
-    kept = np.flatnonzero((behind >= 0) & (ahead >= 0) & (strength >= 1) & (width <= widest) & braked)
+    whole = (behind >= 0) & (ahead >= 0)
+    if scenario.road.ends == "open":  # a front that is partly off the road would seem to slow down
+        whole &= (left > 0) & (right < cells - 1)
+    kept = np.flatnonzero(whole & (strength >= 1) & (width <= widest) & braked)
     kept = kept[np.lexsort((-total[kept], frame[kept]))]
     rank = np.arange(len(kept)) - np.searchsorted(frame[kept], frame[kept])
     fronts = Fronts(frame, left, right, position, total, width, (strength >= 2) & (width <= _SHARP_CELLS))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.analysis.fronts import Fronts, Indices
+from solver.analysis.shocks.fronts import Fronts, Indices
 from solver.scenario import CLASSES, Scenario
 from solver.scenario.profiles import Array
 

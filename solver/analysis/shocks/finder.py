@@ -1,21 +1,23 @@
-"""Shocks, found in the frames of a run and followed through them. docs/shocks.md gives the method."""
+"""From tracks of fronts to shocks, with their measured and their Rankine–Hugoniot speeds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis import tracking
-from solver.analysis.fronts import Fronts, find_fronts
-from solver.analysis.lines import on_road
+from solver.analysis.lines import folded
+from solver.analysis.shocks import artefacts, tracking
+from solver.analysis.shocks.fronts import Fronts, find_fronts
 from solver.results import Frames
-from solver.scenario import CLASSES, Scenario, grid
+from solver.scenario import CLASSES, Scenario
 from solver.scenario.profiles import Array
 
 States = dict[str, tuple[Array, Array]]  # density and flow by class
 
 _MOST_SHOCKS = 50
 _SMOOTHING_CELLS = 10
+_WOBBLES = 2
+_SLOWEST = 20  # times slower than the fastest vehicle; a slower front is averaged no longer
 _SHORTEST_LIFE_CELLS = 4
 _CLASS_PART = 0.02
 
@@ -28,7 +30,7 @@ class Shock:
     time: Array
     position: Array
     speed: Array  # measured from the motion of the front
-    rankine_hugoniot: Array  # from the states on both sides
+    rankine_hugoniot: Array  # from the states on both sides, which are means over the same short time
     left: States  # upstream. The coupled model gives both classes, also one that does not jump.
     right: States
     travelled: Array  # since birth, with whole laps of a ring
@@ -43,9 +45,13 @@ class Shock:
         """The index nearest to `time`, or None outside the shock's life."""
         return int(np.abs(self.time - time).argmin()) if self.time[0] <= time <= self.time[-1] else None
 
+    def strength(self, index: int) -> float:
+        """The jump in density, of all its classes together."""
+        return sum(abs(float(self.right[name][0][index] - self.left[name][0][index])) for name in self.classes)
+
     def path(self) -> tuple[Array, Array]:
         """x and t, with a NaN at each crossing of the ring's seam."""
-        return on_road(self.position[0] + self.travelled, self.time, self.ring_length)
+        return folded(self.position[0] + self.travelled, self.time, self.ring_length)
 
 
 def find_shocks(frames: Frames, pause: Callable[[], None] = lambda: None) -> list[Shock]:
@@ -56,17 +62,24 @@ def find_shocks(frames: Frames, pause: Callable[[], None] = lambda: None) -> lis
     groups: list[tuple[str, ...]] = [(name,) for name in CLASSES] if scenario.model == "paper" else [CLASSES]
     candidates = []
     for classes in groups:
-        fronts = find_fronts(frames, classes, pause)
+        if artefacts.cannot_break(frames, classes):
+            continue
+        fronts = artefacts.without_ripples(frames, find_fronts(frames, classes, pause))
         speed = _rankine_hugoniot(scenario, *_sides(frames, fronts, classes))
         for track in tracking.link(scenario, frames.time, fronts, speed, pause):
             life = frames.time[fronts.frame[track[-1]]] - frames.time[fronts.frame[track[0]]]
-            if life >= _SHORTEST_LIFE_CELLS * tracking.crossing_time(scenario):
-                candidates.append((life * fronts.rise[track].mean(), classes, fronts, track))
+            rise = fronts.rise[track].mean()
+            if life >= _SHORTEST_LIFE_CELLS * (4 if rise < artefacts.WEAK else 1) * tracking.crossing_time(scenario):
+                candidates.append((life * rise, classes, fronts.take(track)))
     shocks: list[Shock] = []
-    for _, classes, fronts, track in sorted(candidates, key=lambda candidate: -candidate[0]):
+    for _, classes, fronts in sorted(candidates, key=lambda candidate: -candidate[0]):
         pause()
-        if len(shocks) < _MOST_SHOCKS and not _clings_to_a_fixture(scenario, fronts.position[track]):
-            shocks.append(_shock(frames, fronts.take(track), classes))
+        if not (
+            artefacts.clings_to_a_fixture(scenario, fronts.position) or artefacts.lies_in_a_contact(frames, fronts)
+        ):
+            shocks.append(_shock(frames, fronts, classes))
+        if len(shocks) == _MOST_SHOCKS:
+            break
     return sorted(shocks, key=lambda shock: shock.birth)
 
 
@@ -86,18 +99,6 @@ def _rankine_hugoniot(scenario: Scenario, left: States, right: States) -> Array:
     return np.sum([density * flow for density, flow in jumps], axis=0) / sum(density**2 for density, _ in jumps)
 
 
-def _clings_to_a_fixture(scenario: Scenario, position: Array) -> bool:
-    """Whether a front never leaves a signal or the edge of a narrowing, where the scheme can smear a standing jump."""
-    if scenario.model == "paper":
-        return False
-    fixtures = [signal.position for signal in scenario.signal]
-    fixtures += [edge for narrowing in scenario.narrowing for edge in (narrowing.start, narrowing.end)]
-    return any(
-        np.abs(tracking.shortest(scenario, position - grid.snapped(scenario, place))).max() < 2.5 * scenario.cell_size
-        for place in fixtures
-    )
-
-
 def _shock(frames: Frames, fronts: Fronts, classes: tuple[str, ...]) -> Shock:
     scenario, time = frames.scenario, frames.time[fronts.frame]
     left, right = _sides(frames, fronts, classes)
@@ -105,7 +106,14 @@ def _shock(frames: Frames, fronts: Fronts, classes: tuple[str, ...]) -> Shock:
     # The prediction only settles how many laps lie between two frames.
     expected = 0.5 * (predicted[1:] + predicted[:-1]) * np.diff(time)
     travelled = np.r_[0.0, np.cumsum(expected + tracking.shortest(scenario, np.diff(fronts.position) - expected))]
-    speed = _local_slope(time, travelled, _SMOOTHING_CELLS * tracking.crossing_time(scenario))
+    # A front wobbles, and sheds ripples, once for each cell that it crosses. So slow ones are averaged for longer.
+    crossing = tracking.crossing_time(scenario)
+    pace = max(float(np.median(np.abs(predicted))), scenario.cell_size / (_SLOWEST * crossing))
+    mean = _local_mean(time, max(_SMOOTHING_CELLS * crossing, _WOBBLES * scenario.cell_size / pace))
+    t = time - time.mean()
+    speed = (mean(t * travelled) - mean(t) * mean(travelled)) / (mean(t * t) - mean(t) ** 2)
+    left, right = ({name: (mean(side[name][0]), mean(side[name][1])) for name in side} for side in (left, right))
+    predicted = _rankine_hugoniot(scenario, left, right)
     jumping = tuple(name for name in classes if len(classes) == 1 or _jumps(scenario, name, left, right))
     ring_length = scenario.road.length if scenario.road.ends == "ring" else None
     return Shock(jumping or classes, time, fronts.position, speed, predicted, left, right, travelled, ring_length)
@@ -118,11 +126,14 @@ def _jumps(scenario: Scenario, name: str, left: States, right: States) -> bool:
     return bool(np.mean(jump > np.maximum(_CLASS_PART * area[name], 1e-3 * sum(area.values()))) >= 0.25)
 
 
-def _local_slope(time: Array, values: Array, reach: float) -> Array:
-    """The least-squares slope within `reach` of each time, over its two neighbours at least."""
-    index, t = np.arange(len(time)), time - time.mean()
-    first = np.minimum(np.searchsorted(time, time - reach), np.maximum(index - 1, 0))
-    end = np.maximum(np.searchsorted(time, time + reach, side="right"), np.minimum(index + 2, len(time)))
-    sums = np.pad(np.cumsum([t, values, t * t, t * values], axis=1), ((0, 0), (1, 0)))
-    mean_t, mean_value, mean_square, mean_product = (sums[:, end] - sums[:, first]) / (end - first)
-    return (mean_product - mean_t * mean_value) / (mean_square - mean_t**2)
+def _local_mean(time: Array, reach: float) -> Callable[[Array], Array]:
+    """The mean within `reach` of each time, over its two neighbours at least. Both ends get windows as long."""
+    index, centre = np.arange(len(time)), np.clip(time, time[0] + reach, max(time[-1] - reach, time[0] + reach))
+    first = np.minimum(np.searchsorted(time, centre - reach), np.maximum(index - 1, 0))
+    end = np.maximum(np.searchsorted(time, centre + reach, side="right"), np.minimum(index + 2, len(time)))
+
+    def mean(values: Array) -> Array:
+        sums = np.r_[0.0, np.cumsum(values)]
+        return (sums[end] - sums[first]) / (end - first)
+
+    return mean
