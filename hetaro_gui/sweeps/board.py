@@ -42,12 +42,13 @@ class Board(QWidget):
             plot.show_chart(chart)
 
     def clear(self) -> None:
-        for plot in self.plots:  # left open, they can crash the interpreter's exit
-            plot.close()
         for each in self._cards:
             self._layout.removeWidget(each)
-            each.hide()
+            each.hide()  # first, since a closed plot cannot take the news that the mouse has left it
             each.deleteLater()
+        for plot in self.plots:  # left open, they can crash the interpreter's exit
+            plot.close()
+            plot.deleteLater()
         self.plots, self._cards, self.row = [], [], NO_ROW
 
     def _build(self, sweep: Sweep, charts: list[Chart]) -> None:

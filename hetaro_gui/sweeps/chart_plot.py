@@ -33,6 +33,7 @@ class ChartPlot(Plot):
     def __init__(self, sweep: Sweep, chart: Chart, with_bar: bool) -> None:
         super().__init__()
         self.sweep, self.chart, self.row = sweep, chart, NO_ROW
+        self._levels = (0.0, 0.0)
         self._mapped = len(chart.axes) == 2
         self.curves = [] if self._mapped else [self.add_curve() for _ in chart.series]
         self.image, self.bar = pg.ImageItem(axisOrder="col-major"), None
@@ -42,6 +43,7 @@ class ChartPlot(Plot):
             self.bar = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False, colorMap=charts.COLOUR_MAP)
             self.bar.setImageItem(self.image, insert_in=self.plotItem)
             self.bar.getAxis("left").hide()
+            self.style_axis(self.bar.axis, chart.label)
         self.overlays += [self._paint_points, self._paint_marks, self._paint_row]
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumHeight(180)
@@ -75,15 +77,16 @@ class ChartPlot(Plot):
         self.set_labels(*(axis.label for axis in self.chart.axes))
         self.box.setRange(xRange=borders[0], yRange=borders[1], padding=0)
         picks = []
-        for axis, ends in zip(self.chart.axes, borders, strict=True):  # resampled, since values may be uneven
-            count = min(len(axis.values) * (1 + _MAP_PIXELS // len(axis.values)), 4 * _MAP_PIXELS)
+        for axis, ends in zip(self.chart.axes, borders, strict=True):
+            steps = np.diff(axis.values)  # whole numbers can be uneven, and then a cell takes several pixels
+            count = len(axis.values) if np.allclose(steps, steps[:1]) else max(len(axis.values), _MAP_PIXELS)
             picks.append(_nearest(axis.values, np.linspace(ends[0], ends[1], 2 * count + 1)[1::2]))
         self.image.setImage(self.chart.series[0].values[np.ix_(*picks)].astype(np.float32), levels=levels)
         self.image.setRect(QRectF(*(QPointF(*corner) for corner in zip(*borders, strict=True))))
-        if self.bar is not None:
+        if self.bar is not None and levels != self._levels:
+            self._levels = levels
             self.bar.setLevels(levels)
             self.bar.axis.setWidth(self._axis_width(levels[1]))
-            self.style_axis(self.bar.axis, self.chart.label)
 
     def pixels_of(self, rows: list[int]) -> list[QPointF]:
         """The middles of these rows' cells, or under curves their places along the axis."""

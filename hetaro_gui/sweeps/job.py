@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from hetaro_gui.background import Background, Task
 from solver import Sweep
 
-_TICK_MS = 150
+_TICK_MS = 250
 
 
 class Job(QObject):
@@ -38,6 +38,7 @@ class Job(QObject):
             self._waiting = sweep
             return
         self.sweep, self.error, self._began = sweep, "", (time.monotonic(), sweep.finished.mean())
+        self.advanced.emit()  # the charts are built before the runs compete for the interpreter
         self._task = self._background.start(
             self._title, lambda task: sweep.run(progress=lambda _: task.report(sweep.fraction))
         )

@@ -51,7 +51,9 @@ def troubles(sweep: Sweep, system: str = "si") -> list[str]:
     for rows, what in ((dict(sweep.errors), "failed"), (dict(sweep.warnings), "gave warnings")):
         if rows:
             where = describe(sweep, first := min(rows), system)
-            said.append(f"{len(rows):,} of {len(sweep):,} runs {what}. The first, at {where}: {rows[first]}")
+            said.append(
+                f"{len(rows):,} of {len(sweep):,} runs {what}. The first, at {where}: {rows[first].rstrip('.')}."
+            )
     return said
 
 
