@@ -4,7 +4,7 @@ import math
 import re
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 
@@ -34,13 +34,15 @@ class NumberEdit(QLineEdit):
 
     def __init__(self, text: str = "") -> None:
         super().__init__(text)
+        self.setAcceptDrops(False)  # a dropped file is for the window
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.533333") + 14)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
             history = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
-            if event.key() == Qt.Key.Key_Space or (history and not self.isModified()):
+            table = event.matches(QKeySequence.StandardKey.Paste) and "\n" in QGuiApplication.clipboard().text().strip()
+            if event.key() == Qt.Key.Key_Space or table or (history and not self.isModified()):
                 event.ignore()
                 return True
         return super().event(event)

@@ -88,7 +88,10 @@ def words_of(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
     text = re.sub(r"(?<=[a-z])\^?[-−]1\b", "", text).replace("m2/m2", "fraction").replace("/", " per ")
     text = re.sub(r"(two|2)[\W_]*wheelers?|(?<![^\W_])2w(?![^\W_])|motor[\W_](cycle|bike)s?", " motorcycle ", text)
-    return " ".join(_SYNONYMS.get(word, word) for word in re.findall(r"[^\W\d_]+|[0-9]+|%", text)).split()
+    text = " ".join(_SYNONYMS.get(word, word) for word in re.findall(r"[^\W\d_]+|[0-9]+|%", text))
+    # The paper's subscripts, as in ρ_m and v_c.
+    text = re.sub(r"^(rho|ρ|[kvuq]) m\b(?! (per )?s\b)", r"\1 motorcycle", text)
+    return re.sub(r"^(rho|ρ|[kvuq]) c\b", r"\1 car", text).split()
 
 
 def _take_unit(words: list[str], quantity: str) -> tuple[Unit | None, list[str]]:
@@ -101,9 +104,9 @@ def _take_unit(words: list[str], quantity: str) -> tuple[Unit | None, list[str]]
         before = r"(?:(?:veh per|veh|per) ([1-9]\d{0,3}) )?" if rate else "()"
         pattern = rf"(?<!\S){before}{spelling.replace(' ', '(?: per)? ')}(?!\S)"
         if found := re.search(pattern, text):
-            rest = (text[: found.start()] + text[found.end() :]).split()
+            rest = re.sub(pattern, "", text).split()
             # "veh/km/lane" is not veh/km, and "x (m or km)" is neither.
-            if _INCOMPARABLE & set(rest) or set(rest) & (_METRES.keys() | _SECONDS.keys()) - {"m", "min"}:
+            if _INCOMPARABLE & set(rest) or set(rest) & {*_METRES, *_SECONDS}:
                 return None, words
             if found[1] and unit not in (COUNT, CUMULATIVE):
                 unit = Unit(f"veh/{found[1]} {spelling}", unit.per_si * int(found[1]))
@@ -159,4 +162,4 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     found = numeral(cell)
-    return (not found.unit or is_unit(found.unit)) if found else clock(cell) is not None
+    return bool((found and (not found.unit or is_unit(found.unit))) or clock(cell))

@@ -39,6 +39,11 @@ def _frame_length(reader: Reader, x: Array, scenario: Scenario) -> float:
     return float(f"{x[0] + x[-1]:.12g}") if "time" in reader.columns else 0.0
 
 
+def _repeats(reader: Reader, x: Array) -> bool:
+    """Whether the rows are frames. One frame counts too, so that a choice of frame is checked."""
+    return "frame" in reader.choices or len(np.unique(x)) < len(x)
+
+
 def _note_share(reader: Reader, scenario: Scenario, densities: dict[str, Any]) -> None:
     if scenario.model != "paper" or "total" in densities:
         return
@@ -56,7 +61,7 @@ def _read(reader: Reader, scenario: Scenario) -> Start:
     in_frame = np.ones(len(reader.table.rows), dtype=bool)
     x = reader.values("position", lambda largest: "m" if largest >= min(20, scenario.road.length / 10) else "")
     # A survey along the road has a time for each place, and is still one profile.
-    if len(np.unique(x)) < len(x):
+    if "time" in reader.columns and len(set(reader.cells("time"))) <= len(x) / 2 and _repeats(reader, x):
         in_frame = series.one_part(reader, "time", "frame", "frames")
     densities = series.amounts(reader, "density", lambda largest: "veh/m" if largest <= _PLAINLY_PER_METRE else "")
     top_speed = max(scenario.vehicle(name).max_speed for name in CLASSES)

@@ -190,7 +190,8 @@ class Reader:
     def _unit(self, role: str, own: set[Unit], assume: str) -> Unit:
         quantity, title = roles.quantity_of(role), self.title(role)
         option = f"{quantity}_unit"
-        stated = meaning_of(self.table.names[self.index(role)], quantity).unit or (own.pop() if len(own) == 1 else None)
+        meaning = meaning_of(self.table.names[self.index(role)], quantity)
+        stated = meaning.unit or (own.pop() if len(own) == 1 else None)
         given = unit_named(str(self.choices.get(option, "")), quantity)
         if stated:
             if given not in (None, stated):
@@ -199,14 +200,17 @@ class Reader:
         known = {unit.label: unit for unit in (*UNITS[quantity].values(), *([given] if given else []))}
         if given:  # "kph" is as good as "km/h"
             self.choices = {**self.choices, option: given.label}
-        return known[self.ask(option, f"The unit of {title} is not clear", list(known), assume)]
+        return known[self.ask(option, f"The unit of {title} is not clear", list(known), "" if meaning.rest else assume)]
 
     def values(self, role: str, assume: Callable[[float], str] = lambda largest: "") -> Array:
         """The column in SI, with NaN in the rows that are skipped. `assume` may name a unit, from the largest value."""
         values, own = self.numbers(role)
         self.skip(np.isnan(values), role)
         self.require(~np.isnan(values))
-        unit = self.units[role] = self._unit(role, set(own.values()), assume(float(np.nanmax(np.abs(values)))))
+        units = set(own.values())
+        if own.keys() >= set(np.flatnonzero(~np.isnan(values)).tolist()):  # every cell states its own
+            units = {next(iter(own.values()))}
+        unit = self.units[role] = self._unit(role, units, assume(float(np.nanmax(np.abs(values)))))
         name, chosen = self.table.names[self.index(role)], self.choices.get("columns", {})
         if meaning_of(name).rest and role not in chosen and name not in chosen.values():
             self.notes.append(f"{self.title(role)} is read as the {roles.spoken(role)}.")

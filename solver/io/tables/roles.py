@@ -10,6 +10,7 @@ from solver.io.tables.table import Table
 from solver.scenario import CLASSES
 
 _BY_CLASS = ("density", "speed", "flow")
+_STATISTICS = {"limit", "max", "maximum", "min", "minimum", "std", "sd", "stdev", "deviation", "variance", "error"}
 _ALIASES = {"x": "position", "total_density": "density", "total": "flow"}
 
 
@@ -33,7 +34,9 @@ def is_loose(name: str) -> bool:
 
 
 def _role_of(name: str, bare: str) -> str:
-    quantity, vehicle, _, _ = meaning_of(name)
+    quantity, vehicle, _, rest = meaning_of(name)
+    if quantity != "time" and _STATISTICS & set(rest):
+        return ""
     quantity = quantity or (bare if vehicle else "")
     if vehicle in ("", "total") or quantity not in (*_BY_CLASS, "occupancy"):
         return quantity

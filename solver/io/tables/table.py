@@ -82,8 +82,10 @@ def _names_and_start(rows: list[Row], numbers: list[int]) -> tuple[list[str], in
         return [""] * len(rows[start].cells), start
     names, start = _texts(rows[at]), at + 1
     if at and rows[at - 1].line == rows[at].line - 1:
-        grouped = _stacked(_texts(rows[at - 1])[: len(names)], names)
-        if _understood(grouped)[0] > _understood(names)[0]:
+        above = _texts(rows[at - 1])[: len(names)]
+        grouped = _stacked(above, names)
+        only_classes = all(meaning_of(text).vehicle and not meaning_of(text).rest for text in above if text)
+        if only_classes or _understood(grouped)[0] > _understood(names)[0]:
             names = grouped
     while not numbers[start]:
         below = _texts(rows[start])
