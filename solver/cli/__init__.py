@@ -6,13 +6,13 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from solver.cli import presets, run, window
+from solver.cli import fit, paper, presets, run, sweep, window
 from solver.cli.arguments import Parser
 from solver.errors import HetaroError
 from solver.scenario import Scenario
 from solver.version import __version__
 
-COMMANDS = {"run": run, "presets": presets}
+COMMANDS = {"run": run, "paper": paper, "sweep": sweep, "fit": fit, "presets": presets}
 BAD_INPUT = 2
 INTERRUPTED = 130  # what shells report for Ctrl-C
 PIPE_CLOSED = 141
