@@ -68,13 +68,16 @@ class History:
         return float(times[np.abs(times - time).argmin()])
 
     def at(self, time: float) -> Frames:
-        """One frame: a computed one, or a blend of the two around `time`."""
-        frames = self.frames
-        after = min(int(np.searchsorted(frames.time, time)), len(frames) - 1)
-        if frames.time[after] <= time or after == 0:
-            return frames.take([after])
-        part = (time - frames.time[after - 1]) / (frames.time[after] - frames.time[after - 1])
-        cells, gauges = (
-            (1 - part) * a[after - 1 : after] + part * a[after : after + 1] for a in (frames.cells, frames.gauges)
-        )
-        return Frames(frames.scenario, np.array([time]), np.array([False]), cells, gauges)
+        return frame_at(self.frames, time)
+
+
+def frame_at(frames: Frames, time: float) -> Frames:
+    """One frame: a computed one, or a blend of the two around `time`."""
+    after = min(int(np.searchsorted(frames.time, time)), len(frames) - 1)
+    if frames.time[after] <= time or after == 0:
+        return frames.take([after])
+    part = (time - frames.time[after - 1]) / (frames.time[after] - frames.time[after - 1])
+    cells, gauges = (
+        (1 - part) * a[after - 1 : after] + part * a[after : after + 1] for a in (frames.cells, frames.gauges)
+    )
+    return Frames(frames.scenario, np.array([time]), np.array([False]), cells, gauges)

@@ -45,6 +45,14 @@ def _options(menu: QMenu, preferences: Preferences, key: str, names: dict[str, s
     return group.actions()
 
 
+def _switch(window: "MainWindow", key: str, text: str, keys: str = "", icon: str = "", tip: str = "") -> QAction:
+    switch = action(window, text, None, keys, icon, tip)
+    switch.setCheckable(True)
+    switch.setChecked(window.preferences[key] == "on")
+    switch.toggled.connect(lambda on: window.preferences.choose(key, "on" if on else "off"))
+    return switch
+
+
 def _menu_button(menu: QMenu, text: str, icon: str) -> QToolButton:
     button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setText(text)
@@ -72,6 +80,14 @@ class Menus:
         self.continue_here = action(
             window, "&Continue from this frame", window.continue_here, "Ctrl+Return", "continue", tip
         )
+        tip = "Computes the whole run as you draw. Turn it off to let people predict."
+        self.forecast = _switch(window, "forecast", "Live f&orecast", "F", "forecast", tip)
+        self.forecast.setIconText("Forecast")
+        tip = "Keeps this run, and draws it dashed over the next ones."
+        self.pin = action(window, "&Pin this run to compare", None, "P", "pin", tip)
+        self.pin.setIconText("Pin")
+        self.pin.setCheckable(True)
+        self.pin.toggled.connect(window.session.references.pin)
         exports = list(window.exports.commands.values())
         self.export = _fill(QMenu("&Export", window), *exports[:4], None, *exports[4:])
         self._build_menu_bar(window)
@@ -88,6 +104,7 @@ class Menus:
             action(window, "&Save", files.save, "Ctrl+S"),
             action(window, "Save &as…", files.save_as, "Ctrl+Shift+S"),
             None,
+            _fill(QMenu("&Import", window), *window.imports.commands),
             self.export,
             None,
             action(window, "&Quit", window.close, "Ctrl+Q"),
@@ -107,7 +124,9 @@ class Menus:
             None,
             reset,
         )
-        _fill(bar.addMenu("&Run"), *window.transport.commands, None, self.continue_here)
+        _fill(bar.addMenu("&Run"), *window.transport.commands, None, self.continue_here, self.forecast)
+        check = action(window, "Check the &grid", window.check_grid, "Ctrl+G")
+        _fill(bar.addMenu("&Study"), self.pin, check, None, *window.sweeps.commands)
         view = bar.addMenu("&View")
         _fill(
             view,
@@ -116,6 +135,9 @@ class Menus:
             *_options(
                 view, preferences, "theme", {"system": "Colours of the system", "light": "Light", "dark": "Dark"}
             ),
+            None,
+            _switch(window, "shocks", "Mark &shocks", "M"),
+            _switch(window, "exact", "Draw the e&xact solution", "X"),
             None,
             action(window, "Show the &whole road", editor.canvas.show_whole_road, "Ctrl+0"),
             action(window, "Reset the &layout", window.reset_layout),
@@ -134,6 +156,7 @@ class Menus:
             ],
             [label(" Model ", "muted"), *(tool_button(each, with_text=True) for each in self.models.values())],
             [window.transport, tool_button(self.continue_here)],
+            [tool_button(self.forecast, with_text=True), tool_button(self.pin, with_text=True)],
             [_menu_button(self.export, "Export", "export")],
         ):
             if bar.actions():

@@ -10,6 +10,9 @@ from solver.units import SYSTEMS, Unit, unit_of
 CHOICES: dict[str, tuple[str, ...]] = {
     "units": tuple(SYSTEMS),
     "theme": ("system", "light", "dark"),
+    "forecast": ("on", "off"),
+    "shocks": ("on", "off"),
+    "exact": ("on", "off"),
 }
 _RECENT_FILES = 8
 

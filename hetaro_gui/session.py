@@ -5,26 +5,35 @@ import time
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from hetaro_gui.background import Background
+from hetaro_gui.background import Background, Task
 from hetaro_gui.document import Document
+from hetaro_gui.forecast import Forecast
 from hetaro_gui.preferences import Preferences
+from hetaro_gui.references import References
+from hetaro_gui.shock_watch import ShockWatch
+from hetaro_gui.warm_up import WarmUp
 from hetaro_gui.worker import Run
 from solver import Scenario
 from solver.results import Frames
 
 _TICK_MS = 16
+_OPENING_MS = 100  # background work waits until the window has been painted
 _LONGEST_TICK = 0.25  # s; after a hold-up, playback goes on from where it was
 _GROWTH_SECONDS = 0.1  # views of the whole run are refreshed no more often than this
 
 
 class Session(QObject):
-    """Each edit swaps in a new `run`, and views read only that one, so a stale frame cannot show."""
+    """Each edit swaps in a new `run`, and views read only that one, so a stale frame cannot show.
+
+    Views of the whole run read `outlook`, which during a drag is the latest forecast.
+    """
 
     restarted = Signal()  # there is a new run
-    grown = Signal()  # more of it is computed
+    grown = Signal()  # more of it is computed, or there is a new forecast
     moved = Signal()  # `frame` changed
     playing_changed = Signal()
     hovered = Signal(str)
+    observed = Signal(object)  # field observations to show on the fundamental diagram, or None to remove them
 
     def __init__(self, document: Document, preferences: Preferences) -> None:
         super().__init__()
@@ -39,7 +48,14 @@ class Session(QObject):
         self._unannounced = False
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+        self.opening = QTimer(self, interval=_OPENING_MS, singleShot=True)
+        self.opening.timeout.connect(self.look_ahead)
+        self.forecast, self.warm_up = Forecast(self.background), WarmUp(self.background)
+        self.references, self.shocks = References(self), ShockWatch(self)
+        self.references.follow()
+        self.forecast.landed.connect(self.grown)
         document.changed.connect(self._restart)
+        preferences.changed.connect(self._follow_preference)
 
     @property
     def scenario(self) -> Scenario:
@@ -49,18 +65,57 @@ class Session(QObject):
     def time(self) -> float:
         return float(self.frame.time[0])
 
+    @property
+    def outlook(self) -> Run:
+        return self.forecast.draft or self.run
+
+    @property
+    def forecast_note(self) -> str:
+        """Says so when `outlook` is coarser than the scenario."""
+        draft, run = self.forecast.draft, self.run
+        if not (draft and self.forecast.coarse):
+            return ""
+        cells, wanted = draft.scenario.run.cells, run.scenario.run.cells
+        note = f"Coarse forecast: {f'{cells:,} of {wanted:,} cells' if cells < wanted else 'longer steps'}"
+        return note + (f", refining {run.history.end / run.scenario.run.duration:.0%}" if run.computing else "")
+
     def _restart(self) -> None:
-        self.run.cancel()
+        released = self.document.scenario is self.scenario  # the end of a drag, which the forecast still describes
+        if self.run is not self.references.pinned:
+            self.run.cancel()
         self.run, self.frame = Run(self.document.start), self.document.start
         self._set_playing(False)
+        if not (released or self.document.dragging):
+            self.forecast.clear()
+        self.look_ahead()
+        self.shocks.clear()
+        self.references.follow()
         self.restarted.emit()
+
+    def look_ahead(self) -> None:
+        """Start what can be computed before it is asked for."""
+        self.warm_up.want(self.scenario.scheme)
+        if self.preferences["forecast"] == "on":
+            self.forecast.request(self.document.start) if self.document.dragging else self.compute()
+
+    def _follow_preference(self, key: str) -> None:
+        if key == "forecast":
+            self.forecast.clear()
+            self.look_ahead() if self.preferences[key] == "on" else self._forget_unplayed()
+
+    def _forget_unplayed(self) -> None:
+        if self.time == 0 and not self.playing:  # so that a class can be asked to predict it
+            self._restart()
 
     def compute(self) -> None:
         """Start the run, if it has not started, without playing it."""
         if self.run.task is None:
-            self.run.start(self.background)
+            self.run.start(self.background, self._on_end)
             self._unannounced = True
             self._wake()
+
+    def _on_end(self, task: Task) -> None:
+        self._tick()  # at once, and not at the timer's next beat
 
     def _wake(self) -> None:
         self._ticked = time.monotonic()
@@ -82,6 +137,7 @@ class Session(QObject):
         if self.time >= self.scenario.run.duration:
             self._show(0.0)
         self.compute()
+        self.forecast.clear()  # the map shows what is played
         self._set_playing(True)
         self._wake()
 
@@ -119,7 +175,10 @@ class Session(QObject):
         elapsed, self._ticked = min(now - self._ticked, _LONGEST_TICK), now
         if self._unannounced and (not computing or now > self._announced_at + _GROWTH_SECONDS):
             self._unannounced, self._announced_at = computing, now
+            if run.task and not computing:
+                self.forecast.clear()
             self.grown.emit()
+            self.shocks.search()
         if self._pending_step is not None:
             self.step(1, self._pending_step)
         if self.playing:
@@ -133,4 +192,6 @@ class Session(QObject):
 
     def close(self) -> None:
         self._timer.stop()
+        self.opening.stop()
+        self.document.blockSignals(True)  # a late edit, as the focus leaves, must not start a thread
         self.background.stop_all()

@@ -31,6 +31,7 @@ class Status(QStatusBar):
         session.hovered.connect(self.reading.setText)
         session.restarted.connect(self._show_health)
         session.grown.connect(self._show_health)
+        session.background.changed.connect(self._show_health)
         self._show_health()
         self._show_tasks()
 
@@ -38,7 +39,7 @@ class Status(QStatusBar):
         run = self._session.run
         start = self._session.document.start
         counts = [start.field(name, "density").sum() * run.scenario.cell_size for name in CLASSES]
-        parts = [f"{counts[0]:,.1f} motorcycles, {counts[1]:,.1f} cars"]
+        parts = [f"{counts[0]:,.1f} motorcycles, {counts[1]:,.1f} cars at the start"]
         if run.measures:
             drift = max(
                 abs(each["vehicles_start"] + each["entered"] - each["exited"] - each["vehicles_end"])
@@ -48,6 +49,8 @@ class Status(QStatusBar):
             parts += [f"conserved to {max(drift, 1e-16):.0e}", f"CFL {run.courant:.2f}"]
         if run.computing:
             parts.append(f"computed {run.history.end / run.scenario.run.duration:.0%}")
+        if self._session.warm_up.compiling:
+            parts.append("compiling the fast engine, once")
         self.health.setText("  ·  ".join(parts))
 
     def _titled_tasks(self) -> list[Task]:

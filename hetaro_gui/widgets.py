@@ -20,6 +20,13 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     return widget
 
 
+def figure(value: float | None, digits: int = 4) -> str:
+    """A result, short and without an exponent."""
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{round(value, 4) + 0.0:.{digits}g}"
+
+
 def legend() -> QLabel:
     entries = (f'<span style="color:{CLASS_COLOURS[name]}">●</span> {text}' for name, text in CLASS_NAMES.items())
     return QLabel("&nbsp;&nbsp;".join(entries))

@@ -1,10 +1,11 @@
 """The main window: puts the parts together."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication
+from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
 
 from hetaro_gui import theme
@@ -15,6 +16,7 @@ from hetaro_gui.document import Document
 from hetaro_gui.editor.editor import Editor
 from hetaro_gui.exports import Exports
 from hetaro_gui.files import Files
+from hetaro_gui.imports.commands import Imports
 from hetaro_gui.menus import Menus
 from hetaro_gui.panels.number_edit import NumberEdit
 from hetaro_gui.panels.parameters import ParameterPanel
@@ -22,14 +24,19 @@ from hetaro_gui.preferences import Preferences
 from hetaro_gui.recovery import Recovery
 from hetaro_gui.session import Session
 from hetaro_gui.status import Status
+from hetaro_gui.sweeps.commands import Sweeps
 from hetaro_gui.transport import Transport
+from hetaro_gui.views.checks import ChecksView
 from hetaro_gui.views.detectors import DetectorView
+from hetaro_gui.views.diagram import DiagramView
 from hetaro_gui.views.plot import Plot
 from hetaro_gui.views.profile import ProfileView
 from hetaro_gui.views.results import ResultsView
 from hetaro_gui.views.road import RoadView
 from hetaro_gui.views.road_plot import SharedZoom
+from hetaro_gui.views.shocks import ShockView
 from hetaro_gui.views.space_time import SpaceTimeView
+from hetaro_gui.views.stability import StabilityView
 from hetaro_gui.widgets import card, column, repaint_icons
 from solver import ScenarioError
 from solver.analysis.restart import continued_from
@@ -39,6 +46,10 @@ TABS = {
     "Road": RoadView,
     "Results": ResultsView,
     "Detectors": DetectorView,
+    "Diagram": DiagramView,
+    "Shocks": ShockView,
+    "Stability": StabilityView,
+    "Checks": ChecksView,
 }
 _SIZES = {"panel": [250, 1100], "columns": [600, 500], "profiles": [420, 290, 290], "maps": [520, 480]}
 
@@ -71,6 +82,7 @@ class MainWindow(QMainWindow):
         self._zoom = SharedZoom([self.editor.canvas, self.density.plot, self.speed.plot, self.space_time.plot])
         self.files = Files(self, session, self.banner)
         self.exports = Exports(session, self.files, self.banner, self.space_time)
+        self.imports, self.sweeps = Imports(self), Sweeps(self)
         self.status = Status(session)
         self.menus = Menus(self)
         self._lay_out()
@@ -81,6 +93,7 @@ class MainWindow(QMainWindow):
         document.changed.connect(self._show_document)
         document.origin_changed.connect(self._show_document)
         self._show_document()
+        self.views["Diagram"].wants_attention.connect(partial(self.show_tab, "Diagram"))
         self.editor.canvas.setFocus()
 
     def _lay_out(self) -> None:
@@ -132,6 +145,13 @@ class MainWindow(QMainWindow):
         self.advisor.switch_model(model)
         self._show_document()
 
+    def show_tab(self, title: str) -> None:
+        self.tabs.setCurrentWidget(self.views[title])
+
+    def check_grid(self) -> None:
+        self.show_tab("Checks")
+        self.session.references.check_grid()
+
     def continue_here(self) -> None:
         self.session.pause()
         if self.session.time > 0:
@@ -139,6 +159,9 @@ class MainWindow(QMainWindow):
                 self.document.replace(continued_from(self.session.frame), "continue from this frame")
             except ScenarioError as error:
                 self.advisor.refuse(error)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.session.opening.start()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # A value still being typed must count before a shortcut runs or saves.
@@ -149,6 +172,7 @@ class MainWindow(QMainWindow):
     def _may_close(self) -> bool:
         if isinstance(self.focusWidget(), NumberEdit):
             self.editor.canvas.setFocus()
+        self.document.commit("unfinished drag")
         busy = [task.title for task in self.session.background.tasks if task.title and not task.cancelled]
         button = QMessageBox.StandardButton
         if (

@@ -1,6 +1,7 @@
 """One run of the solver on a thread. It records history and signals nothing; a timer in the window looks."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from hetaro_gui.background import Background, Task
@@ -9,7 +10,8 @@ from solver import Simulation
 from solver.measures import Notice
 from solver.results import Frames
 
-_SLICE_SECONDS = 0.005
+# numpy shares the interpreter with the window, and must give way often. Compiled code runs beside it.
+_SLICE_SECONDS = {"numpy": 0.005, "compiled": 0.03}
 _REPORT_SECONDS = 0.1
 
 
@@ -22,6 +24,7 @@ class Run:
         self.notices: list[Notice] = []
         self.measures: dict[str, Any] | None = None
         self.courant = 0.0
+        self.engine = ""
         self.task: Task | None = None
 
     @property
@@ -36,9 +39,9 @@ class Run:
     def error(self) -> str:
         return self.task.error if self.task else ""
 
-    def start(self, background: Background) -> Task:
+    def start(self, background: Background, on_done: Callable[[Task], None] | None = None) -> Task:
         if self.task is None:
-            self.task = background.start("", self._compute)
+            self.task = background.start("", self._compute, on_done)
         return self.task
 
     def cancel(self) -> None:
@@ -46,7 +49,7 @@ class Run:
             self.task.cancel()
 
     def _compute(self, task: Task) -> None:
-        simulation = Simulation(self.scenario, watch_every=self.history.watch_every, slice_seconds=_SLICE_SECONDS)
+        simulation = Simulation(self.scenario, watch_every=self.history.watch_every)
         reported = time.monotonic()
         try:
             for batch in simulation:
@@ -54,7 +57,9 @@ class Run:
                 self.notices, self.courant = simulation.notices, simulation.courant
                 if time.monotonic() > reported + _REPORT_SECONDS:
                     self.measures, reported = simulation.measures(), time.monotonic()
-                task.report(simulation.time / self.scenario.run.duration)
+                self.engine, simulation.slice_seconds = simulation.engine, _SLICE_SECONDS[simulation.engine]
+                task.fraction = simulation.time / self.scenario.run.duration
+                task.pause(for_window=self.engine == "numpy")
         finally:
             self.measures = simulation.measures()
 

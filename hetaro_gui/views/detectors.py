@@ -35,9 +35,11 @@ class DetectorView(View):
         self.plot.set_labels(TIME_LABEL, f"{_SERIES[self.series.value]} ({self._unit.label})")
 
     def show_history(self) -> None:
-        if not self.session.scenario.detector:
+        history = self.session.outlook.history
+        if not 0 <= self.detector.currentIndex() < len(history.frames.scenario.detector):
+            for curve in self.curves.values():  # the forecast may be from before the detector was added
+                curve.show_nothing()
             return
-        history = self.session.run.history
         frames: Frames = history.frames
         if not history.thinned:
             frames = frames.take(frames.recorded)

@@ -1,6 +1,6 @@
 """pyqtgraph plots in the window's style."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,18 +30,28 @@ def pen(colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenSty
     return result
 
 
+class _ShortAxis(pg.AxisItem):
+    """Writes 20k for 20000, which would run into the axis's name."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if max(map(abs, self.range)) >= 1e4 and spacing >= 100:
+            return [f"{value / 1000:g}k" if value else "0" for value in values]
+        return super().tickStrings(values, scale, spacing)
+
+
 class Plot(pg.PlotWidget):
     """`overlays` paint over the data, in pixels, clipped to the plot area."""
 
     pointed = Signal(float, float)
     left = Signal()
+    reset = Signal()  # by a double click
 
-    def __init__(self) -> None:
+    def __init__(self, zoomable: bool = False) -> None:
         self.overlays: list[Callable[[QPainter], None]] = []
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={"left": _ShortAxis("left")})
         self.box = self.plotItem.getViewBox()
         self.box.disableAutoRange()
-        self.box.setMouseEnabled(False, False)
+        self.box.setMouseEnabled(zoomable, zoomable)
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(0, 7, 16, 0)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -71,6 +81,7 @@ class Plot(pg.PlotWidget):
         axis.setTextPen(colours.muted)
         axis.label.setFont(self._small)
         axis.setLabel(text, color=colours.muted)
+        axis.resizeEvent()  # only this centres the new label
 
     def area(self) -> QRectF:
         return self.box.mapRectToScene(self.box.rect())
@@ -90,6 +101,11 @@ class Plot(pg.PlotWidget):
         self.box.addItem(curve, ignoreBounds=True)
         return curve
 
+    def add_dots(self) -> "Dots":
+        dots = Dots()
+        self.box.addItem(dots, ignoreBounds=True)
+        return dots
+
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         for overlay in self.overlays:
             painter.save()
@@ -99,13 +115,17 @@ class Plot(pg.PlotWidget):
             overlay(painter)
             painter.restore()
 
-    def paint_tag(self, painter: QPainter, text: str, near: QPointF, colour: str = "") -> QRectF:
-        """Text on a plate, centred on `near` as far as the plot area allows."""
+    def paint_tag(
+        self, painter: QPainter, text: str, near: QPointF, colour: str = "", taken: Sequence[QRectF] = ()
+    ) -> QRectF:
+        """Text on a plate, centred on `near` as far as the plot area and the plates in `taken` allow."""
         colours, area = theme.current(), self.area()
         plate = QRectF(painter.fontMetrics().boundingRect(0, 0, 2000, 200, 0, text)).adjusted(-4, -1, 4, 1)
         plate.moveCenter(near)
         plate.moveLeft(max(area.left() + 1, min(plate.left(), area.right() - plate.width() - 1)))
         plate.moveTop(max(area.top() + 1, min(plate.top(), area.bottom() - plate.height() - 1)))
+        places = (plate.translated(0, lines * (plate.height() + 1)) for lines in (0, -1, 1, -2, 2, -3, 3))
+        plate = next((each for each in places if area.contains(each) and not any(map(each.intersects, taken))), plate)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.translucent(colours.card, 0.85))
         painter.drawRoundedRect(plate, 3, 3)
@@ -119,6 +139,9 @@ class Plot(pg.PlotWidget):
             self.pointed.emit(*self.to_data(event.position()))
         else:
             self.left.emit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.reset.emit()
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
@@ -160,9 +183,21 @@ class Curve(pg.PlotCurveItem):
 
     def show_lines(self, x: np.ndarray, y: np.ndarray, line: QPen) -> None:
         """Any lines, with NaN between them."""
-        self.setSegmentedLineMode("on" if line.style() == Qt.PenStyle.SolidLine else "off")
+        self.setSegmentedLineMode("on" if line.style() == Qt.PenStyle.SolidLine and len(x) > 2000 else "off")
         self.setData(x, y, pen=line, antialias=True, connect="finite", skipFiniteCheck=False)
 
     def show_nothing(self) -> None:
         if self.xData is not None and len(self.xData):
             self.setData([], [], stepMode=None)
+
+
+class Dots(pg.ScatterPlotItem):
+    def show_points(
+        self, points: tuple[np.ndarray, np.ndarray] | None, colour: str, most: int, shape: str = "o"
+    ) -> None:
+        """Of more than `most` points, an even selection."""
+        if points is not None and len(points[0]):
+            x, y = (values[:: -(-len(values) // most)] for values in points)
+            self.setData(x, y, symbol=shape, size=6, pen=None, brush=theme.translucent(colour, 0.55))
+        elif len(self.data):
+            self.clear()

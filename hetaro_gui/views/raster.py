@@ -12,7 +12,7 @@ class Raster:
     """Grows with the history; a row is computed once."""
 
     def __init__(self, history: History, name: str, quantity: str) -> None:
-        self.history, self._field = history, (name, quantity)
+        self.history, self.field = history, (name, quantity)
         run = history.frames.scenario.run
         self._times = (np.arange(ROWS) + 0.5) * run.duration / ROWS
         columns = min(run.cells, _MOST_COLUMNS)
@@ -27,7 +27,7 @@ class Raster:
         if times.size:
             after = np.searchsorted(frames.time, times)
             needed = slice(after[0] - 1, after[-1] + 1)
-            values = frames.take(needed).field(*self._field)
+            values = frames.take(needed).field(*self.field)
             if values.shape[1] > len(self._starts):
                 sizes = np.diff(self._starts, append=values.shape[1])
                 values = np.add.reduceat(values, self._starts, axis=1) / sizes

@@ -2,12 +2,10 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
-
 from hetaro_gui.session import Session
+from hetaro_gui.views.table import Table
 from hetaro_gui.views.view import View
-from hetaro_gui.widgets import column, label
+from hetaro_gui.widgets import column, figure, label
 from solver.scenario import CLASSES
 from solver.style import CLASS_NAMES
 
@@ -26,53 +24,44 @@ _OPEN_ROAD_ONLY = ("entered", "waiting")
 _SATURATION = "Flow over the stop line while a queue discharges freely on green."
 
 
-def format_figure(value: float | None) -> str:
-    return "–" if value is None else f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.4g}"
+def _figures(measures: dict[str, Any], ring: bool) -> dict[tuple[str, str, str], list[float | None]]:
+    """The value of each class, by name, unit and definition."""
+    rows = {
+        (name, unit, meaning): [measures[each][key] for each in CLASSES]
+        for key, name, unit, meaning in _FIGURES
+        if not (ring and key in _OPEN_ROAD_ONLY)
+    }
+    for signal in measures["signals"]:
+        flows = [signal[f"{each}_saturation_flow_veh_s"] for each in CLASSES]
+        rows[f"Saturation flow at {signal['position_m']:g} m", "flow", _SATURATION] = flows
+    return rows
 
 
 class ResultsView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.caption = label(role="muted")
-        self.table = QTableWidget(0, 3)
-        self.table.setHorizontalHeaderLabels(["", *CLASS_NAMES.values()])
-        self.table.setFrameShape(QFrame.Shape.NoFrame)
-        self.table.setShowGrid(False)
-        self.table.setAlternatingRowColors(True)
-        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.table.verticalHeader().hide()
-        self.table.verticalHeader().setMinimumSectionSize(10)
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.table.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Motorcycles") + 14)
-        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.caption.setMinimumWidth(1)
+        self.table = Table([""])
         self.setLayout(column(self.caption, self.table, margin=2))
 
-    def _rows(self, measures: dict[str, Any]) -> list[tuple[str, str, str, list[float | None]]]:
-        ring = self.session.scenario.road.ends == "ring"
-        rows = [
-            (name, unit, meaning, [measures[each][key] for each in CLASSES])
-            for key, name, unit, meaning in _FIGURES
-            if not (ring and key in _OPEN_ROAD_ONLY)
-        ]
-        for signal in measures["signals"]:
-            flows = [signal[f"{each}_saturation_flow_veh_s"] for each in CLASSES]
-            rows.append((f"Saturation flow at {signal['position_m']:g} m", "flow", _SATURATION, flows))
-        return rows
-
     def show_history(self) -> None:
-        measures = self.session.run.measures
-        self.caption.setText(f"From 0 to {measures['time_s']:.4g} s" if measures else "Press Space to run")
-        rows = self._rows(measures) if measures else []
-        self.table.setRowCount(len(rows))
-        for index, (name, quantity, meaning, values) in enumerate(rows):
-            unit = self.preferences.unit(quantity)
-            texts = [format_figure(None if value is None else value * unit.per_si) for value in values]
-            for place, text in enumerate([f"{name} ({unit.label})", *texts]):
-                item = QTableWidgetItem(text)
-                item.setToolTip(meaning)
-                if place:
-                    item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.table.setItem(index, place, item)
+        session, other = self.session, self.session.references.other_run
+        measures, ring = session.outlook.measures, session.scenario.road.ends == "ring"
+        rows = _figures(measures, ring) if measures else {}
+        pinned = _figures(other.measures, ring) if other and other.measures else {}
+        self.table.set_headings(
+            ["", *(text for name in CLASS_NAMES.values() for text in [name, "pinned"][: 1 + bool(pinned)])]
+        )
+        texts = []
+        for key, values in rows.items():
+            unit = self.preferences.unit(key[1])
+            if pinned:
+                values = [value for pair in zip(values, pinned.get(key, [None] * 2), strict=True) for value in pair]
+            shown = [figure(None if value is None else value * unit.per_si) for value in values]
+            texts.append([f"{key[0]} ({unit.label})", *shown])
+        self.table.show_rows(texts, [f"{name}: {meaning}" for name, _, meaning in rows])
+        if measures:
+            self.caption.setText(session.forecast_note or f"From 0 to {measures['time_s']:.4g} s")
+        else:
+            self.caption.setText("Press Space to run" if self.preferences["forecast"] == "off" else "Computing…")

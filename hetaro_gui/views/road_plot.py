@@ -1,7 +1,7 @@
 """Plots over position. They pan and zoom together, and all show what stands on the road."""
 
 from PySide6.QtCore import QObject, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtGui import QPainter
 
 from hetaro_gui import theme
 from hetaro_gui.session import Session
@@ -12,14 +12,15 @@ from solver.style import CLASS_NAMES
 
 
 class RoadPlot(Plot):
-    def __init__(self, session: Session, signals_follow_time: bool = True) -> None:
+    def __init__(self, session: Session, one_moment: bool = True) -> None:
         super().__init__()
         self.session = session
-        self._signals_follow_time = signals_follow_time
+        self._one_moment = one_moment
         self._length = 0.0
         self.box.setMouseEnabled(True, False)
         self.overlays.append(self._paint_features)
         self.left.connect(self._clear_reading)
+        self.reset.connect(self.show_whole_road)
         session.restarted.connect(self._fit_road)
         session.document.opened.connect(self.show_whole_road)
         self._fit_road()
@@ -34,18 +35,13 @@ class RoadPlot(Plot):
     def show_whole_road(self) -> None:
         self.box.setXRange(0, self._length, padding=0)
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.show_whole_road()
-
     def pixel_of(self, position: float) -> float:
         return self.to_pixel(position, 0).x()
 
     def lights(self) -> list[bool]:
         """Whether each signal is drawn red."""
         time = self.session.time
-        return [
-            self._signals_follow_time and bool(timetable.is_red(each, time)) for each in self.session.scenario.signal
-        ]
+        return [self._one_moment and bool(timetable.is_red(each, time)) for each in self.session.scenario.signal]
 
     def report_values(self, frame: Frames, position: float) -> None:
         """Put the values at a place in the status bar."""
@@ -74,7 +70,7 @@ class RoadPlot(Plot):
             cells = grid.narrowed_cells(scenario, narrowing)
             start, end = (self.pixel_of(face * scenario.cell_size) for face in (cells.start, cells.stop))
             painter.setPen(pen(theme.translucent("#909090", 0.7)))
-            painter.setBrush(theme.translucent("#909090", 0.14))
+            painter.setBrush(theme.translucent("#909090", 0.14 if self._one_moment else 0))  # a map keeps its colours
             painter.drawRect(QRectF(start, area.top() - 2, end - start, area.height() + 4))
         for detector in scenario.detector:
             painter.setPen(pen("#909090", 1.2, Qt.PenStyle.DashLine))

@@ -12,13 +12,16 @@ from hetaro_gui.session import Session
 from hetaro_gui.views.plot import pen, round_up
 from hetaro_gui.views.raster import ROWS, Raster
 from hetaro_gui.views.road_plot import RoadPlot
+from hetaro_gui.views.shock_marks import MapMarks
 from hetaro_gui.views.view import View
 from hetaro_gui.widgets import Choice, column, row
 from solver.analysis import vehicles
+from solver.analysis.characteristics import characteristics
 from solver.scenario import CLASSES, grid, timetable
 from solver.style import CLASS_COLOURS, CLASS_NAMES, COLOUR_MAPS, POSITION_LABEL, TIME_LABEL
 from solver.units import QUANTITY_NAMES, axis_label
 
+_LINES = {"": "No lines", "paths": "Vehicle paths", "waves": "Characteristics"}
 _PATHS_PER_CLASS = 24
 _POINTS_PER_PATH = 150
 _MOST_RED_BARS = 300
@@ -29,10 +32,10 @@ class SpaceTimeView(View):
         super().__init__(session)
         self.vehicle = Choice({name: CLASS_NAMES[name] for name in reversed(CLASSES)}, "The class on the map")
         self.quantity = Choice(QUANTITY_NAMES, "The quantity on the map")
-        self.lines = Choice({"": "No lines", "paths": "Vehicle paths"}, "Lines to lay over the map")
+        self.lines = Choice(_LINES, "Lines to lay over the map")
         for choice in (self.vehicle, self.quantity, self.lines):
             choice.currentIndexChanged.connect(self.refresh)
-        self.plot = RoadPlot(session, signals_follow_time=False)
+        self.plot = RoadPlot(session, one_moment=False)
         self.image = pg.ImageItem(axisOrder="row-major")
         self.plot.box.addItem(self.image, ignoreBounds=True)
         self.curves = {name: self.plot.add_curve() for name in CLASSES}
@@ -44,6 +47,10 @@ class SpaceTimeView(View):
         self.bar.getAxis("left").hide()
         self.plot.plotItem.layout.setContentsMargins(0, 7, 2, 0)
         self.plot.overlays += [self._paint_red_phases, self._paint_time]
+        self.shock_marks = MapMarks(self.plot)
+        self.plot.overlays.append(self._paint_note)
+        self._raster = Raster(session.outlook.history, self.vehicle.value, self.quantity.value)
+        self._drawn: tuple[object, ...] = ()
         self.plot.pointed.connect(self._report)
         self.plot.scene().sigMouseClicked.connect(self._seek)
         self._style: tuple[object, ...] = ()
@@ -51,30 +58,42 @@ class SpaceTimeView(View):
         self.setLayout(column(row(self.vehicle, self.quantity, None, self.lines), self.plot, spacing=0))
 
     def _report(self, position: float, time: float) -> None:
-        history = self.session.run.history
+        history = self.session.outlook.history
         if time <= history.end:
             self.plot.report_values(history.at(time), position)
 
     def _seek(self, click: Any) -> None:
         if self.plot.area().contains(click.scenePos()):
             per_pixel = self.session.scenario.run.duration / self.plot.area().height()
+            self.session.shocks.choose(self.shock_marks.near(click.scenePos()))
             self.session.seek(self.plot.to_data(click.scenePos())[1], reach=per_pixel)
 
     def show_scenario(self) -> None:
         quantity, colours = self.quantity.value, theme.current()
-        self.vehicle.setEnabled(quantity != "occupancy")
+        self.vehicle.setEnabled(quantity != "occupancy" or self.lines.value == "waves")
         self.plot.set_labels(POSITION_LABEL, TIME_LABEL)
         self.plot.box.setYRange(0, self.session.scenario.run.duration, padding=0)
         if self._style != (style := (quantity, self.preferences["units"], colours)):
             self._style = style
             self.bar.setColorMap(pg.colormap.get(COLOUR_MAPS[quantity]))
             self.plot.style_axis(self.bar.axis, axis_label(quantity, self.preferences["units"]))
-        self._raster = Raster(self.session.run.history, self.vehicle.value, quantity)
-        self._top = 0.0
+        if not self.session.document.dragging:  # under the user's hand, the colours keep their meaning
+            self._top = 0.0
 
     def show_history(self) -> None:
-        scenario, history, quantity = self.session.scenario, self._raster.history, self.quantity.value
-        per_si = self.preferences.unit(quantity).per_si
+        history, field = self.session.outlook.history, (self.vehicle.value, self.quantity.value)
+        if self._raster.history is not history or self._raster.field != field:
+            self._raster = Raster(history, *field)
+        if self._drawn != (drawn := (self._raster, len(history), self._style, self.lines.value, self._top > 0)):
+            self._show_image()
+            self._show_lines()
+            self._drawn = (*drawn[:-1], True)
+        self.shock_marks.show(None if self.quantity.value == "occupancy" else self.vehicle.value)
+        self.plot.redraw()
+
+    def _show_image(self) -> None:
+        history, quantity = self._raster.history, self.quantity.value
+        scenario, per_si = history.frames.scenario, self.preferences.unit(quantity).per_si
         self._top = max(self._top, round_up(history.peak(quantity, self.vehicle.value) * per_si))
         rows = self._raster.rows()
         self.image.setVisible(len(rows) > 0)
@@ -83,16 +102,18 @@ class SpaceTimeView(View):
             self.image.setRect(QRectF(0, 0, scenario.road.length, scenario.run.duration * len(rows) / ROWS))
         if self.bar.levels() != (0, self._top):
             self.bar.setLevels((0, self._top))
-        self._show_lines()
-        self.plot.redraw()
 
     def _show_lines(self) -> None:
         frames = self._raster.history.frames
+        kind = self.lines.value if len(frames) > 1 else ""
+        if kind:
+            frames = frames.take(np.unique(np.linspace(0, len(frames) - 1, _POINTS_PER_PATH).astype(int)))
         for name, curve in self.curves.items():
-            if self.lines.value == "paths" and len(frames) > 1:
-                some = frames.take(np.unique(np.linspace(0, len(frames) - 1, _POINTS_PER_PATH).astype(int)))
+            if kind == "paths":
                 colour = QColor(CLASS_COLOURS[name]).lighter(145)
-                curve.show_lines(*vehicles.paths(some, name, _PATHS_PER_CLASS), pen(colour))
+                curve.show_lines(*vehicles.paths(frames, name, _PATHS_PER_CLASS), pen(colour))
+            elif kind == "waves" and name == self.vehicle.value:
+                curve.show_lines(*characteristics(frames, name), pen(theme.translucent("#ffffff", 0.6)))
             else:
                 curve.show_nothing()
 
@@ -115,11 +136,15 @@ class SpaceTimeView(View):
                     QRectF(*(self.plot.to_pixel(x, time) for time in phase)).normalized().adjusted(-2.5, 0, 2.5, 0)
                 )
 
+    def _paint_note(self, painter: QPainter) -> None:
+        if note := self.session.forecast_note:
+            self.plot.paint_tag(painter, note, self.plot.area().topLeft())
+
     def _paint_time(self, painter: QPainter) -> None:
         area = self.plot.area()
         if not self.image.isVisible():
             painter.setPen(QColor(theme.current().muted))
-            waiting = self.session.run.task is None and not self.session.document.dragging
+            waiting = self.session.run.task is None and self.preferences["forecast"] == "off"
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "Press Space to run" if waiting else "")
         elif self.session.time > 0:
             self._line_at = y = self.plot.to_pixel(0, self.session.time).y()

@@ -16,12 +16,14 @@ class View(QWidget):
         session.preferences.changed.connect(self.refresh)
         session.grown.connect(self._on_growth)
         session.moved.connect(self._on_move)
+        session.references.changed.connect(self._on_finding)
+        session.shocks.changed.connect(self._on_finding)
 
     def show_scenario(self) -> None:
         """There is a new run, or new units or colours."""
 
     def show_history(self) -> None:
-        """More of the run is computed."""
+        """More of the run is computed, or more is known about it."""
 
     def show_frame(self) -> None:
         """The time on show has changed."""
@@ -35,6 +37,10 @@ class View(QWidget):
     def _on_growth(self) -> None:
         if self.isVisible():
             self.show_history()
+
+    def _on_finding(self) -> None:
+        self._on_growth()
+        self._on_move()
 
     def _on_move(self) -> None:
         if self.isVisible():

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.analysis.riemann_waves import BothClasses, OneClass, Unsolved, systems
-from solver.results import Frames
+from solver.results import ClassFields, Frames
 from solver.scenario import CLASSES, Scenario, grid, profiles, timetable
 from solver.scenario.profiles import Array, Profile
 
@@ -43,6 +43,17 @@ class RiemannProblem:
             name: (np.interp(x, corners, density), np.interp(x, corners, speed))
             for name, (corners, density, speed) in self._profiles(time).items()
         }
+
+    def field(self, time: float, x: ArrayLike, quantity: str) -> dict[str, Array]:
+        """Density, speed or flow by class. Occupancy stands under "car", if every class on the road is solved."""
+        fields = {name: ClassFields(*values) for name, values in self.at(time, x).items()}
+        if quantity != "occupancy":
+            return {name: getattr(values, quantity) for name, values in fields.items()}
+        scenario = self.scenario
+        if not fields or any(name not in fields and grid.initial_density(scenario, name).any() for name in CLASSES):
+            return {}
+        areas = [scenario.vehicle(name).area * values.density for name, values in fields.items()]
+        return {"car": np.sum(areas, axis=0) / scenario.road.width}
 
     def errors(self, frames: Frames, index: int = 0) -> dict[str, float]:
         """Σ|ρ − ρ_exact|·Δx in vehicles, against exact cell averages, on any grid; nothing after `valid_until`."""

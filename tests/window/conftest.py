@@ -40,7 +40,7 @@ def launch(qtbot, tmp_path, answers):
 
     def open_window(source="paper-congested-20", changes=None, **preferences):
         settings = QSettings(str(tmp_path / "settings" / "hetaro.ini"), QSettings.Format.IniFormat)
-        for key, value in preferences.items():
+        for key, value in {"forecast": "off", **preferences}.items():
             settings.setValue(key, value)
         window = create_window(solver.load(source, changes), None, settings)
         windows.append(window)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,15 @@ class Shock:
     def at(self, time: float) -> int | None:
         """The index nearest to `time`, or None outside the shock's life."""
         return int(np.abs(self.time - time).argmin()) if self.time[0] <= time <= self.time[-1] else None
+
+    def position_at(self, time: float) -> float:
+        position = float(self.position[0] + np.interp(time, self.time, self.travelled))
+        return position % self.ring_length if self.ring_length else position
+
+    @cached_property
+    def typical_speeds(self) -> tuple[float, float]:
+        """The medians of the measured and the Rankine–Hugoniot speed."""
+        return float(np.median(self.speed)), float(np.median(self.rankine_hugoniot))
 
     def strength(self, index: int) -> float:
         """The jump in density, of all its classes together."""

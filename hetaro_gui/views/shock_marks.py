@@ -1,0 +1,89 @@
+"""Shocks as they are drawn on the plots along the road and on the space–time map."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPolygonF
+
+from hetaro_gui import theme
+from hetaro_gui.session import Session
+from hetaro_gui.views.plot import pen
+from hetaro_gui.views.road_plot import RoadPlot
+from hetaro_gui.widgets import figure
+from solver.analysis.shocks import Shock
+from solver.style import CLASS_COLOURS
+
+_REACH = 7  # pixels within which a click picks a shock
+
+
+def _colour(shock: Shock) -> str:
+    return CLASS_COLOURS[shock.classes[0]] if len(shock.classes) == 1 else theme.current().text
+
+
+def _speeds(session: Session, shock: Shock, index: int) -> str:
+    unit = session.preferences.unit("speed")
+    measured, expected = (figure(speed[index] * unit.per_si, 3) for speed in (shock.speed, shock.rankine_hugoniot))
+    return f"shock {measured} {unit.label}, Rankine–Hugoniot {expected}"
+
+
+def paint_on_profile(plot: RoadPlot, with_speeds: bool, painter: QPainter) -> None:
+    session, area = plot.session, plot.area()
+    selected, tag = session.shocks.selected(), None
+    for shock in session.shocks.marked:
+        if (index := shock.at(session.time)) is None:
+            continue
+        x, top = plot.pixel_of(shock.position_at(session.time)), area.top()
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(_colour(shock)))
+        painter.drawPolygon(QPolygonF([QPointF(x - 4.5, top), QPointF(x + 4.5, top), QPointF(x, top + 8)]))
+        if shock is selected and area.left() <= x <= area.right():
+            painter.fillRect(round(x), round(top), 1, round(area.height()), theme.translucent(_colour(shock), 0.35))
+            tag = _speeds(session, shock, index), x, _colour(shock)
+    if tag and with_speeds:
+        text, x, colour = tag
+        # On the roomier side of the mark, so that it never hides the front.
+        aside = (painter.fontMetrics().horizontalAdvance(text) / 2 + 12) * (1 if x < area.center().x() else -1)
+        plot.paint_tag(painter, text, QPointF(x + aside, area.top()), colour)
+
+
+class MapMarks:
+    """The paths are cached items, since they stand still while the time line sweeps over them."""
+
+    def __init__(self, plot: RoadPlot) -> None:
+        self._plot, self._watch = plot, plot.session.shocks
+        self.paths, self.chosen_path = plot.add_curve(), plot.add_curve()
+        for curve in (self.paths, self.chosen_path):
+            curve.setCacheMode(pg.GraphicsObject.CacheMode.DeviceCoordinateCache)
+        self._shocks: list[Shock] = []
+        plot.overlays.append(self._paint_births)
+
+    def show(self, name: str | None) -> None:
+        """The shocks of one class, or of all. The coupled model's belong to both."""
+        self._shocks = [shock for shock in self._watch.marked if name is None or name in shock.left]
+        chosen = [shock for shock in self._shocks if shock is self._watch.chosen]
+        for curve, shocks, width in ((self.paths, self._shocks, 1.0), (self.chosen_path, chosen, 2.5)):
+            if shocks:
+                x, time = np.hstack([np.c_[shock.path(), [np.nan] * 2] for shock in shocks])
+                curve.show_lines(x, time, pen("#7ff0ff", width))
+            else:
+                curve.show_nothing()
+
+    def near(self, pixel: QPointF) -> Shock | None:
+        def distance(shock: Shock) -> float:
+            origin, unit = self._plot.to_pixel(0, 0), self._plot.to_pixel(1, 1) - self._plot.to_pixel(0, 0)
+            away = origin - pixel
+            return float(np.hypot(shock.position * unit.x() + away.x(), shock.time * unit.y() + away.y()).min())
+
+        nearest = min(self._shocks, key=distance, default=None)
+        return nearest if nearest and distance(nearest) <= _REACH else None
+
+    def _paint_births(self, painter: QPainter) -> None:
+        painter.setPen(pen("#10202a", 1))
+        painter.setBrush(QColor("#7ff0ff"))
+        for shock in self._shocks:
+            painter.drawEllipse(self._plot.to_pixel(*shock.birth[::-1]), 3.5, 3.5)
+        for shock in self._shocks:
+            if shock is self._watch.chosen or len(self._shocks) == 1:
+                time, place = shock.birth
+                text = f"shock {self._watch.number_of(shock)}: born at {figure(time, 3)} s, {figure(place)} m"
+                self._plot.paint_tag(painter, text, self._plot.to_pixel(place, time) + QPointF(0, -16))

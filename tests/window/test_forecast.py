@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from user import has_colour, pixels, wait, wait_until
+
+import solver
+from hetaro_gui import theme
+
+QUICK = {"model": "coupled", "run.duration": 6, "run.time_step": "auto"}
+
+
+def forecast_is_current(user):
+    draft = user.session.forecast.draft
+    return draft is not None and draft.scenario.initial == user.scenario.initial and not user.session.background.tasks
+
+
+def map_is_empty(user):
+    plot = user.window.space_time.plot
+    return has_colour(pixels(plot), theme.current().card, plot.to_pixel(30, 0.9 * user.scenario.run.duration))
+
+
+def test_the_whole_run_shows_without_being_asked_for(launch):
+    user = launch(changes=QUICK, forecast="on")
+    wait_until(lambda: user.session.run.complete)
+    user.settle()
+    assert user.session.time == 0 and not map_is_empty(user)
+
+
+def test_map_and_results_follow_the_newest_point_of_a_stroke(launch):
+    user = launch(changes=QUICK, forecast="on")
+    results = user.tab("Results")
+    user.drag(*((x, 0.9) for x in range(10, 120, 5)), release=False)
+    wait_until(lambda: forecast_is_current(user))
+    expected = solver.simulate(user.scenario)
+    assert user.window.document.dragging and not user.session.forecast_note and not map_is_empty(user)
+    assert np.array_equal(user.session.outlook.history.frames.cells[-1], expected.cells[-1])
+    shown = {row[0]: row[2] for row in results.table.texts()}["Mean speed (m/s)"]
+    assert float(shown) == pytest.approx(expected.summary["car"]["mean_speed_m_s"], rel=1e-3)
+
+
+def test_a_big_scenario_is_forecast_coarsely_and_refined_on_release(launch):
+    user = launch(changes=QUICK | {"run.cells": 500}, forecast="on")
+    results = user.tab("Results")
+    user.drag((20, 0.8), (60, 0.8), release=False)
+    wait_until(lambda: forecast_is_current(user))
+    cells = user.session.outlook.scenario.run.cells
+    assert cells < 500 and results.caption.text() == f"Coarse forecast: {cells} of 500 cells"
+    user.release()
+    assert "refining" in user.session.forecast_note and not map_is_empty(user)
+    user.settle()
+    assert user.session.outlook is user.session.run and user.session.run.complete
+    assert results.caption.text() == "From 0 to 6 s"
+
+
+def test_a_dragged_signal_and_a_dragged_slider_are_forecast(launch):
+    user = launch(changes=QUICK | {"signal": [{"position": 150}]}, forecast="on")
+    user.drag(user.grip(150), user.grip(100), release=False)
+    wait_until(lambda: user.session.outlook.scenario.signal[0].position == 100 and user.session.outlook.complete)
+    user.release()
+    slider = user.window.parameters.fields["motorcycle_share"].slider
+    slider.setSliderDown(True)
+    slider.setValue(70)
+    wait_until(lambda: user.session.outlook.scenario.motorcycle_share == 0.7 and user.session.outlook.complete)
+    assert user.window.document.dragging
+
+
+def test_a_dropped_stroke_leaves_no_forecast_behind(launch):
+    user = launch(changes=QUICK, forecast="on")
+    before = user.scenario
+    user.drag((20, 0.8), (60, 0.8), release=False)
+    wait_until(lambda: forecast_is_current(user))
+    user.drag((20, 0.8), (90, 0.5), release=False)
+    user.keys("Escape")
+    assert user.session.outlook.scenario is before
+    user.settle()
+    assert user.session.outlook.scenario is before
+
+
+def test_turned_off_it_shows_nothing_until_run(launch):
+    user = launch(changes=QUICK, forecast="on")
+    wait_until(lambda: user.session.run.complete)
+    user.keys("F")
+    user.drag((20, 0.8), (60, 0.8))
+    wait(150)
+    assert user.window.preferences["forecast"] == "off" and user.session.run.task is None and map_is_empty(user)
+
+
+def test_run_still_plays_in_time(launch):
+    user = launch(changes=QUICK, forecast="on")
+    wait_until(lambda: user.session.run.complete)
+    times = []
+    user.session.moved.connect(lambda: times.append(user.session.time))
+    user.keys("Space")
+    wait_until(lambda: len(times) > 5)
+    assert 0 < times[0] <= 0.25 and np.all(np.diff(times) > 0)
