@@ -17,7 +17,8 @@ from solver.engine import choice
 from solver.errors import ScenarioError
 from solver.scenario import Scenario, validation
 
-_IN_FLIGHT = 2 * limits.SWEEP_WORKERS  # runs handed to an executor at one time
+_IN_FLIGHT = 2 * limits.SWEEP_WORKERS  # runs handed at one time to an executor, whose size is unknown
+_QUEUED_PER_THREAD = 16  # handing over thousands at once would hold up the window
 _REPORT_EVERY = 0.1  # s
 _STEPS_WORTH_A_PROCESS = 2000  # fewer are done before a new process has imported numpy
 
@@ -77,7 +78,7 @@ def _own_pool(table: Table, engine: str, workers: int, apart: bool, running: dic
         children.close()
 
 
-def _collect(table: Table, indices: list[int], submit: Submit, report: Callable[[], None]) -> None:
+def _collect(table: Table, indices: list[int], submit: Submit, most: int, report: Callable[[], None]) -> None:
     waiting, flying = iter(indices), dict[Future[Outcome], int]()
     landed = queue.SimpleQueue[Future[Outcome]]()
 
@@ -88,7 +89,7 @@ def _collect(table: Table, indices: list[int], submit: Submit, report: Callable[
 
     try:
         while True:
-            for index in islice(waiting, min(_IN_FLIGHT - len(flying), 256)):
+            for index in islice(waiting, min(most - len(flying), 256)):
                 flying[future := submit(index)] = index
                 future.add_done_callback(landed.put)
             if not flying:
@@ -130,4 +131,5 @@ def run_all(
             def submit(index: int, /) -> Future[Outcome]:
                 return executor.submit(_run_elsewhere, table.scenario, table.changes_at(index), engine, typical, runs)
 
-        _collect(table, indices, submit, lambda: report(sum(list(running.values()))))
+        most = _QUEUED_PER_THREAD * workers if executor is None else _IN_FLIGHT
+        _collect(table, indices, submit, most, lambda: report(sum(list(running.values()))))
