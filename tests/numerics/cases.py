@@ -118,6 +118,26 @@ def random_coupled(seed):
     return scenario("coupled", changes)
 
 
+def far_from_the_paper(case, seed):
+    """The same drawing, as full as before, with vehicles and parameters spread over orders of magnitude."""
+    rng, changes = np.random.default_rng([seed, 1]), {}
+    ranges = {
+        "max_speed": (0.1, 40),
+        "max_occupancy": (0.01, 1),
+        "relaxation_time": (0.05, 1000),
+        "pressure_exponent": (0.3, 10),
+        "length": (0.5, 15),
+        "width": (0.3, 3),
+    }
+    for name in CLASSES:
+        changes |= {f"{name}.{key}": float(np.exp(rng.uniform(*np.log(span)))) for key, span in ranges.items()}
+    other = case.updated(changes)
+    for name in CLASSES:
+        scale = other.full_occupancy / case.full_occupancy * case.vehicle(name).area / other.vehicle(name).area
+        changes[f"initial.{name}_density"] = profiles.scaled(case.density_profile(name), min(scale, 1))
+    return case.updated(changes)
+
+
 def every_step(case):
     """The frames after each step of a run, and its summary."""
     simulation = solver.Simulation(case, watch_every=1e-12)

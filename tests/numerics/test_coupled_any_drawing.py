@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-from cases import JAM, block, every_step, random_coupled, run
+from cases import JAM, block, every_step, far_from_the_paper, random_coupled, run
 
 import solver
-from solver.scenario import CLASSES
+from solver.scenario import CLASSES, profiles
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(130))
 def test_any_drawing_stays_physical_and_keeps_its_vehicles(seed):
-    case = random_coupled(seed)
+    case = random_coupled(seed) if seed < 100 else far_from_the_paper(random_coupled(seed), seed)
     frames, summary = every_step(case)
     assert frames.time[-1] == case.run.duration
     assert frames.occupancy.max() <= case.full_occupancy * (1 + 1e-12)
@@ -21,6 +21,26 @@ def test_any_drawing_stays_physical_and_keeps_its_vehicles(seed):
         assert figures["waiting"] >= 0
         start = density[0].sum() * case.cell_size + figures["entered"]
         assert density[-1].sum() * case.cell_size + figures["exited"] == pytest.approx(start, rel=1e-12, abs=0)
+        if case.inflow:
+            demand = profiles.cell_averages(case.demand_profile(name), frames.time[[0, -1]])[0] * case.run.duration
+            assert figures["entered"] + figures["waiting"] == pytest.approx(demand, rel=1e-10)
+
+
+def test_many_signals_and_narrowings_each_do_their_part():
+    rng, places = np.random.default_rng(0), np.arange(5, 200, 5)
+    signals = [{"position": x, "red": rng.uniform(1, 3), "green": rng.uniform(1, 3)} for x in places]
+    narrowings = [{"start": x, "end": x + 10, "width": rng.uniform(1.2, 12)} for x in places[:-1]]
+    road = {"signal": signals, "narrowing": narrowings, "detector": [{"position": x} for x in places]}
+    case = solver.load("paper-free-20", {**road, "model": "coupled", "initial.total_density": 0.15, "run.duration": 6})
+    frames, summary = every_step(case)
+    middle = (frames.time[1:] + frames.time[:-1]) / 2
+    for signal, detector in zip(signals, frames.detectors, strict=True):
+        red = middle % (signal["red"] + signal["green"]) < signal["red"]
+        assert not detector.car.count[1:][red].any() and detector.car.count[1:][~red].any()
+    widths = [min([12] + [n["width"] for n in narrowings if n["start"] < x < n["end"]]) for x in frames.x]
+    assert (6.4 * frames.car.density + 0.96 * frames.motorcycle.density) / widths == pytest.approx(frames.occupancy)
+    assert frames.occupancy.max() <= 0.85 * (1 + 1e-12)
+    assert summary["car"]["vehicles_end"] == pytest.approx(24, rel=1e-12)
 
 
 def test_an_overfull_start_is_refused_naming_the_place():

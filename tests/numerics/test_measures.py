@@ -63,6 +63,18 @@ def test_an_empty_road_shows_a_lone_vehicle(model):
     assert result.detectors[0].car.speed == pytest.approx(TOP_SPEED)
 
 
+@both_models
+def test_mean_speed_is_that_of_the_vehicles_and_not_of_the_road(model):
+    drawing = {"initial.total_density": block(20, 60, 0.3), "initial.car_speed": 5, "car.relaxation_time": "inf"}
+    result = run(model, {**CARS_ON_OPEN_ROAD, **drawing, "run.cells": 200, "run.duration": 8})
+    figures, centre = result.summary["car"], np.average(result.x, weights=result.car.density[-1])
+    speed = (centre - 40) / 8
+    assert (figures["mean_speed_m_s"], figures["travel_time_s"]) == pytest.approx((speed, 200 / speed))
+    assert figures["mean_flow_veh_s"] == pytest.approx(12 * speed / 200)
+    assert figures["mean_delay_s"] == pytest.approx(8 - (centre - 40) / TOP_SPEED)
+    assert figures["throughput_veh_s"] == pytest.approx(0, abs=1e-9)
+
+
 def test_a_standing_jam_has_no_travel_time():
     figures = run("coupled", {"initial.car_density": JAM, "run.duration": 2}).summary["car"]
     assert figures["travel_time_s"] is None

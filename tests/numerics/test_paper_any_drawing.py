@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-from cases import block, every_step, jump, random_paper, run, scenario
+from cases import block, every_step, far_from_the_paper, jump, random_paper, run, scenario
 
 import solver
 from solver.scenario import CLASSES
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(120))
 def test_any_drawing_stays_valid_and_keeps_its_vehicles(seed):
-    case = random_paper(seed)
+    case = random_paper(seed) if seed < 100 else far_from_the_paper(random_paper(seed), seed)
     frames, summary = every_step(case)
     assert frames.time[-1] == case.run.duration
     assert np.isfinite(frames.cells).all()
@@ -20,6 +20,14 @@ def test_any_drawing_stays_valid_and_keeps_its_vehicles(seed):
         assert frames.field(name, "speed").min() > -1e-9
         start = density[0].sum() * case.cell_size + figures["entered"]
         assert density[-1].sum() * case.cell_size + figures["exited"] == pytest.approx(start, rel=1e-12, abs=0)
+
+
+def test_a_ring_keeps_its_vehicles_through_a_long_overfilled_run():
+    result = run("paper", {"initial.total_density": jump(100, 0.5, 1.0), "run.duration": 600})
+    assert len(result.warnings) == 1
+    for name in CLASSES:
+        vehicles = result.field(name, "density").sum(axis=1)
+        assert vehicles == pytest.approx(vehicles[0], rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(("share", "absent"), [(0, "motorcycle"), (1, "car")])
