@@ -17,6 +17,7 @@ from hetaro_gui.widgets import card, column, label, legend, row
 from solver.analysis.fit import fit_speeds, rounded, start_warnings
 from solver.analysis.observations import Observations
 from solver.io.scenario_file import STREET
+from solver.scenario.keys import value_of
 from solver.style import CLASS_NAMES
 
 if TYPE_CHECKING:
@@ -110,22 +111,27 @@ class FitDialog(QDialog):
     def _use(self) -> None:
         if not self._change_width():
             return
+        before = self._window.document.committed
         try:
-            scenario = self.fit.applied_to(self._window.document.committed)
+            scenario = self.fit.applied_to(before)
             self._window.document.replace(scenario, "use the fitted speeds")
         except solver.HetaroError as error:
             self.fault.setText(f"Not used: {error}.")
             return
         overfull = start_warnings(scenario)
-        text = " ".join([f"The maximum speeds and occupancies now fit {self.fit.observations.source}.", *overfull])
+        road = f", on a road {scenario.road.width:g} m wide" if scenario.road != before.road else ""
+        text = f"The maximum speeds and occupancies now fit {self.fit.observations.source}{road}. {' '.join(overfull)}"
         self._window.banner.post("done", Message(text, "error" if overfull else "note"))
         self.accept()
 
     def _run(self) -> None:
         if not self._change_width():
             return
+        # An occupancy means nothing without the sizes of the vehicles that make it up.
+        keys = [f"{name}.{size}" for name in CLASS_NAMES for size in ("length", "width")]
+        sizes = {key: value_of(self._window.document.committed, key) for key in keys}
         try:
-            scenario = self.fit.on_street(solver.load(STREET, {"road.width": solver.Scenario().road.width}))
+            scenario = self.fit.on_street(solver.load(STREET, {"road.width": solver.Scenario().road.width, **sizes}))
         except solver.HetaroError as error:
             self.fault.setText(f"Not run: {error}.")
             return

@@ -54,7 +54,9 @@ def _answer(option: str, text: str) -> tuple[str, str]:
 def add_table_options(parser: argparse.ArgumentParser, options: Collection[str], shown: bool = True) -> None:
     """The flags that settle what a table leaves open. Their answers join the settings, as pairs."""
     note = (
-        None if shown else "Where initial.file or inflow.file is ambiguous, the message names a flag that settles it."
+        None
+        if shown
+        else "Where initial.file or inflow.file is ambiguous, the message names a flag, such as --density-unit."
     )
     group = parser.add_argument_group("reading a table", note)
     helps = {option: OPTIONS[option] for option in options} | {

@@ -26,6 +26,7 @@ _POINTS_ON_ONE_LINE = 6
 _HINTS = {
     r"[\u00a0\u2009\u200b\u202f]": "that is a special space, as word processors write: retype it",
     r"[“”„‘’]": 'use straight quotes (")',
+    r"```": "remove the lines of backticks that came with the copy",
     r",\d": "write decimals with a point, not a comma",
 }
 

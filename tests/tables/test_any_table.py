@@ -1,10 +1,12 @@
 """Every input gives a result or a plain message. A numpy warning counts as a failure too."""
 
 import io
+import math
 import tomllib
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 import tomli_w
@@ -19,7 +21,9 @@ from solver.io.tables.observations import OBSERVATIONS
 from solver.io.tables.profile import PROFILE
 from solver.io.tables.questions import Unsettled
 from solver.io.tables.reader import Reader
-from solver.scenario.keys import FILE_KEYS
+from solver.scenario.fields import declared_number
+from solver.scenario.keys import FIELDS, FILE_KEYS
+from solver.simulation import first_frame
 
 STREET = solver.load("signalised-street")
 LINKED = Path(__file__).parents[1] / "data" / "linked_format_1"
@@ -126,6 +130,26 @@ def test_any_damage_to_a_workbook(workbook_parts, part, where, junk):
             at = int(where * len(data))
             archive.writestr(name, data[:at] + junk.encode() + data[at + 1 :] if part in name else data)
     read_every_way(file.getvalue())
+
+
+_RANGES = {
+    key: st.sampled_from([number.least, min(number.most, 1000), number.most + 1, math.nan, math.inf, -math.inf])
+    for key, field in FIELDS.items()
+    if (number := declared_number(field))
+}
+
+
+@settings(max_examples=150)
+@given(st.lists(st.sampled_from(list(_RANGES)), max_size=3), st.sampled_from([STREET, solver.Scenario()]), st.data())
+def test_numbers_at_and_past_their_limits_give_a_start_or_name_a_key(keys, scenario, data):
+    changes = {key: data.draw(_RANGES[key]) for key in keys}
+    try:
+        start = first_frame(scenario.updated(changes))
+    except ScenarioError as error:
+        assert error.key
+    else:
+        assert np.isfinite(start.cells).all()
+        assert all(math.isfinite(value) or key.endswith("relaxation_time") for key, value in changes.items())
 
 
 _atoms = st.booleans() | st.integers() | st.floats() | st.text(max_size=6) | st.dates() | st.sampled_from(["last", "m"])

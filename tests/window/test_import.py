@@ -138,6 +138,7 @@ def test_a_scenario_whose_table_is_ambiguous_asks_and_then_opens(user, file):
 
 def test_observations_are_fitted_and_run_with_one_drop_and_one_click(user, file):
     shown = []
+    user.set("car.length", "5")
     user.session.observed.connect(shown.append)
     drop(user, file(SEEN))
     fit = dialog(user)
@@ -149,6 +150,7 @@ def test_observations_are_fitted_and_run_with_one_drop_and_one_click(user, file)
     user.click(fit.street_button)
     assert user.session.playing and user.scenario.signal and user.window.document.modified
     assert (user.scenario.car.max_speed, user.scenario.motorcycle.max_occupancy) == pytest.approx((12, 0.5))
+    assert user.scenario.car.length == 5
     user.window.imports.remove.trigger()
     assert shown[-1] is None and not user.window.imports.refit.isEnabled()
 

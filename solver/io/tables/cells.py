@@ -43,13 +43,16 @@ def _too_many_cells(name: str) -> ScenarioError:
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:
+    lines = (found[0] for found in re.finditer(r"[^\n]*\n|[^\n]+", text))  # StringIO would hold it four times over
     if separator == " ":
-        for line, words in enumerate(io.StringIO(text), start=1):
+        for line, words in enumerate(lines, start=1):
+            if len(words) > csv.field_size_limit():
+                raise csv.Error(f"line {line} is far too long")
             # A unit in brackets stays with its name, and the "#" of numpy's header is no column.
             cells = re.findall(r'"[^"]*"|(?:^# )?\S+(?: [(\[][^()\[\]]*[)\]])?', words)
             yield Row(line, [cell.strip('"') for cell in cells])
         return
-    reader, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
             if reader.line_num > line and any(cell.count(separator) > 1 and "\n" in cell for cell in cells):
@@ -81,7 +84,7 @@ def _separator_of(text: str) -> str:
 
 def text_rows(text: str, name: str, pause: Callable[[], None]) -> tuple[list[Row], str]:
     """The rows, and the separator."""
-    if "\0" in text[:2000]:
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:2000])) > 3:
         raise ScenarioError(f"{name} is not a table: Hetaro reads CSV and xlsx")
     text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
     if declared := re.match(r'(?i)"?sep=([,;|\t])"?(?=\n)', text):
@@ -106,11 +109,22 @@ def _cell_of(cell: Any) -> Cell:
     return "" if value is None else value.isoformat() if isinstance(value, date) else str(value).strip()
 
 
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
+def _filled_cells(archive: Any) -> int:
+    """Roughly, and a hundred times sooner than openpyxl would tell."""
+    count = 0
+    for name in archive.namelist():
+        with archive.open(name) as part:
+            while count <= limits.TABLE_CELLS and (chunk := part.read(1 << 20)):
+                count += chunk.count(b"</c>")
+    return count
+
+
+def _sheet_rows(sheet: Any, name: str) -> Iterator[Row]:
     sheet.reset_dimensions()  # many programs write them wrongly
+    scanned = 0
     for line, row in enumerate(sheet.iter_rows(), start=1):
-        if line > limits.TABLE_CELLS:
-            raise OverflowError
+        if (scanned := scanned + len(row) + 1) > 2 * limits.TABLE_CELLS:  # empty ones take time too
+            raise _too_many_cells(name)
         cells = [_cell_of(cell) for cell in row]
         while cells and cells[-1] == "":
             cells.pop()
@@ -126,17 +140,21 @@ def workbook_rows(data: bytes, name: str, pause: Callable[[], None]) -> dict[str
     def guarded(read: Callable[[], Any]) -> Any:
         try:
             return read()
+        except (ScenarioError, MemoryError):
+            raise
         except Exception:  # openpyxl raises whatever a damaged part happens to cause
             raise ScenarioError(f"{name} is damaged, or is not an xlsx workbook: save it as xlsx or CSV") from None
 
     def rows_of(sheet: Any) -> Iterator[Row]:
-        rows = _sheet_rows(sheet)
+        rows = _sheet_rows(sheet, name)
         while row := guarded(lambda: next(rows, None)):
             yield row
 
-    parts = guarded(lambda: zipfile.ZipFile(io.BytesIO(data)).infolist())
-    if sum(part.file_size for part in parts) > limits.FILE_BYTES:
+    archive = guarded(lambda: zipfile.ZipFile(io.BytesIO(data)))
+    if sum(part.file_size for part in archive.infolist()) > limits.FILE_BYTES:
         raise ScenarioError(f"{name} unpacks to more than the limit of {limits.FILE_BYTES // 10**6} MB")
+    if guarded(lambda: _filled_cells(archive)) > limits.TABLE_CELLS:
+        raise _too_many_cells(name)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it leaves out
         book = guarded(lambda: openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True))

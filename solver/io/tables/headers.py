@@ -15,7 +15,7 @@ COUNT, CUMULATIVE = Unit("count", 1.0), Unit("cumulative", 1.0)  # vehicles in e
 # By quantity, then by the words that spell the unit.
 UNITS: dict[str, dict[str, Unit]] = {
     "position": {name: Unit(name, 1 / size) for name, size in _METRES.items()},
-    "time": {name: Unit(name, 1 / size) for name, size in _SECONDS.items()},
+    "time": {name: Unit(name, 1 / size) for name, size in (_SECONDS | {"day": 86400.0}).items()},
     "density": {name: Unit(f"veh/{name}", _METRES[name]) for name in ("km", "m", "mi")},
     "speed": {
         "km h": Unit("km/h", 3.6),
@@ -42,6 +42,7 @@ _SYNONYMS = _by_word(
         "s": "sec secs second seconds",
         "min": "mins minute minutes",
         "h": "hr hrs hour hours",
+        "day": "days",
         "km h": "kmh kph kmph kmhr",
         "mi h": "mph",
         "m s": "mps",
@@ -106,7 +107,7 @@ def _take_unit(words: list[str], quantity: str) -> tuple[Unit | None, list[str]]
         if found := re.search(pattern, text):
             rest = re.sub(pattern, "", text).split()
             # "veh/km/lane" is not veh/km, and "x (m or km)" is neither.
-            if _INCOMPARABLE & set(rest) or set(rest) & {*_METRES, *_SECONDS}:
+            if _INCOMPARABLE & set(rest) or set(rest) & {*_METRES, *_SECONDS} - set(spelling.split()):
                 return None, words
             if found[1] and unit not in (COUNT, CUMULATIVE):
                 unit = Unit(f"veh/{found[1]} {spelling}", unit.per_si * int(found[1]))

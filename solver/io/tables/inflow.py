@@ -127,7 +127,7 @@ def _read(reader: Reader, scenario: Scenario) -> Demand:
     if from_clock := from_clock or bool(np.nanmin(times) > LONGEST_TIME):  # or seconds since 1970
         if np.nanmin(times) > 0:
             reader.notes.append(f"The run starts at the first time, {reader.cells('time')[np.nanargmin(times)]}.")
-        times = times - np.nanmin(times)
+        times = np.round(times - np.nanmin(times), 3)  # such large numbers carry rounding
     series.check_range(reader, "time", times, LONGEST_TIME, "s")
     demands = {name: _demand(reader, name, times, values, from_clock) for name, values in flows.items()}
     changes = {"inflow": {name: profile for name, (profile, _) in demands.items()}}

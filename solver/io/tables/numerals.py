@@ -3,7 +3,10 @@
 import re
 import unicodedata
 from datetime import date
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 Cell: TypeAlias = str | float  # only a workbook gives floats
 
@@ -24,6 +27,7 @@ class Numeral(NamedTuple):
 
 _NUMERAL = re.compile(r"([+-]?)([0-9](?:[0-9.,' ]*[0-9.])?|[.,][0-9]+)([eE][+-]?[0-9]+)? ?((?:%|[^\W\d]|/).*)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_ANY_DOUBTFUL = re.compile(r"(?m)^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
 _SPELLINGS = (
     (re.compile(r"\d+|\d{1,3}([ ']\d{3})+"), ""),
     (re.compile(r"(\d*|\d{1,3}([ ']\d{3})+)\.\d*|\d{1,3}(,\d{2,3})*,\d{3}\.\d*|\d{1,3}(,\d{2,3})+,\d{3}"), "."),
@@ -34,6 +38,8 @@ _CLOCK = re.compile(
     r"(?::(?P<third>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)?"
     r"(?:z|(?: ?(?:[-+–]|to) ?\d\d?:?\d\d(?::\d\d)? ?(?:[ap]m)?))?"  # a zone, or the end of an interval
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_DATE = re.compile(rf"^(?:(\d\d?)[- ])?({'|'.join(_MONTHS)})[a-z]*[-. ]+(?:(\d\d?),? )?(\d{{4}})")
 _LONGEST = 80
 
 
@@ -54,14 +60,33 @@ def numeral(cell: str) -> Numeral | None:
     return None
 
 
+def plain_column(cells: list[Any], point_is_decimal: bool) -> NDArray[np.float64] | None:
+    """The usual column, read quickly: nothing but numbers, with one mark that is surely the decimal one."""
+    try:
+        text = "\n".join(cells)
+        marks = text.count("."), text.count(",")
+        sure = not any(marks) or (point_is_decimal and marks[0]) or max(marks) > len(_ANY_DOUBTFUL.findall(text))
+        if not sure or all(marks) or "_" in text or text.count("\n") >= len(cells):
+            return None
+        return np.array(text.replace(",", ".").split("\n"), dtype=float)
+    except (TypeError, ValueError):
+        return None
+
+
 class Clock(NamedTuple):
     seconds: float  # since midnight, or since the start of the calendar where the date is ISO
     day: str  # a date that is not ISO, whose day and month could be either way round
     short: bool  # "08:15", which is hours and minutes or minutes and seconds
 
 
+def _year_first(named: re.Match[str]) -> str:
+    return f"{named[4]}-{_MONTHS.index(named[2]) + 1}-{named[1] or named[3]}"
+
+
 def clock(cell: Cell) -> Clock | None:
-    if not isinstance(cell, str) or len(cell) > _LONGEST or not (parts := _CLOCK.fullmatch(_plain(cell).lower())):
+    if not isinstance(cell, str) or len(cell) > _LONGEST or ":" not in (text := _plain(cell).lower()):
+        return None
+    if not (parts := _CLOCK.fullmatch(_NAMED_DATE.sub(_year_first, text))):
         return None
     hours, day = int(parts["first"]), parts["day"] or ""
     if parts["half"]:

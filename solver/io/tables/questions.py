@@ -13,7 +13,7 @@ OPTIONS = {
     "speed_unit": "km/h, m/s, mph or ft/s",
     "occupancy_unit": "% or fraction",
     "position_unit": "m, km, mi or ft",
-    "time_unit": "s, min or h; for times such as 08:15, h:min or min:s",
+    "time_unit": "s, min, h or day; for times such as 08:15, h:min or min:s",
     "flow_unit": "veh/h, veh/min, veh/s, count or cumulative",
     "decimal": "point or comma, where 1,234 or 1.234 could be either",
     "sheet": "the name of a workbook's sheet",

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from solver.errors import ScenarioError
 from solver.io.tables import roles
 from solver.io.tables.headers import UNITS, meaning_of, unit_named
-from solver.io.tables.numerals import Cell, Numeral, Percentage, numeral
+from solver.io.tables.numerals import Cell, Numeral, Percentage, numeral, plain_column
 from solver.io.tables.questions import Choices, Question, Unsettled, as_flag, flag_of, listed
 from solver.io.tables.table import Table
 from solver.scenario.profiles import Array
@@ -124,7 +123,9 @@ class Reader:
 
     def _ask_column(self, role: str, text: str, indices: list[int]) -> None:
         names = self.table.names
-        answers = [f"{role}={names[i] if names[i] and names.count(names[i]) == 1 else i + 1}" for i in indices]
+        answers = [
+            f"{role}={names[i] if 0 < len(names[i]) < 40 and names.count(names[i]) == 1 else i + 1}" for i in indices
+        ]
         self._open[role] = Question("columns", text, answers)
 
     def index(self, role: str) -> int:
@@ -169,17 +170,16 @@ class Reader:
         """The column as written, with NaN where it holds no number; and by row, the units that cells state."""
         self._pause()
         cells, quantity = self.cells(role), roles.quantity_of(role)
-        if self.table.separator == "," and self.choices.get("decimal") != "comma":
-            with suppress(ValueError):  # the usual file, read quickly
-                values = np.array(cells, dtype=float)
-                return np.where(np.isfinite(values), values, math.nan), {}
+        if "decimal" not in self.choices and (plain := plain_column(cells, self.table.separator == ",")) is not None:
+            return np.where(np.isfinite(plain), plain, math.nan), {}
         numerals = {row: found for row, cell in enumerate(cells) if isinstance(cell, str) and (found := numeral(cell))}
         if self.table.separator == "," and "decimal" not in self.choices and not any("," in str(c) for c in cells):
             decimal = "."
         else:
             decimal = self._decimal(role, list(numerals.values()))
         values = np.array([math.nan if isinstance(cell, str) else cell for cell in cells])
-        own = {row: UNITS["occupancy"]["fraction"] for row, cell in enumerate(cells) if isinstance(cell, Percentage)}
+        fraction = UNITS.get(quantity, {}).get("fraction")
+        own = {row: fraction for row, cell in enumerate(cells) if fraction and isinstance(cell, Percentage)}
         for row, found in numerals.items():
             if not found.unit:
                 values[row] = found.value(decimal)

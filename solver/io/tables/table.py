@@ -15,6 +15,7 @@ from solver.io.tables.numerals import Cell
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 _HEADER_WITHIN = 100  # rows
+_COLUMNS_JUDGED = 100  # enough to know a header by
 _REMARK = re.compile(r"(?i)#(?![a-z/0]+[!?]|n/a)|(grand |sub)?(totals?|sum|mean|average|median|min|max|std)\W*$")
 
 
@@ -43,7 +44,9 @@ def _texts(row: Row) -> list[str]:
 
 def _understood(names: list[str]) -> tuple[int, int]:
     """How many different things the names stand for, and how many have a unit."""
-    meanings = [meaning for name in names if (meaning := meaning_of(name)).quantity or meaning.vehicle]
+    meanings = [
+        meaning for name in names[:_COLUMNS_JUDGED] if (meaning := meaning_of(name)).quantity or meaning.vehicle
+    ]
     return len({meaning[:2] for meaning in meanings}), sum(meaning.unit is not None for meaning in meanings)
 
 
@@ -57,6 +60,7 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _is_units(texts: list[str]) -> bool:
+    texts = texts[:_COLUMNS_JUDGED]
     return 2 * sum(map(is_unit, texts)) > len(texts) - texts.count("")
 
 
