@@ -35,7 +35,7 @@ def test_two_classes_converge_to_the_exact_solution(scheme, problem):
     assert order(found) > 0.5
 
 
-@pytest.mark.xfail(strict=True, reason="a jump stands where the queue ended; see the known limits in validation.md")
+@pytest.mark.xfail(strict=True, reason="the flux is unstable near capacity; see the known limits in validation.md")
 @pytest.mark.parametrize("scheme", ["muscl", "upwind"])
 def test_a_queue_leaves_rightly_when_one_class_jams_at_a_third_of_the_other(scheme):
     coarse, fine = errors({"car.max_occupancy": 0.29, "run.scheme": scheme}, (2.4, 0.18), (0, 0), (200, 800))
