@@ -77,8 +77,8 @@ def test_the_road_shows_motorcycles_gathering_at_the_red_light(filtering):
 
 
 def test_the_maps_fill_in_step_with_time(filtering):
-    unfilled = np.array([where(each[-250:], "#f0f0f0").sum() for each in filtering[0]])
-    np.testing.assert_allclose(unfilled / unfilled[0], np.linspace(1, 0, 12), atol=0.04)
+    unfilled = np.array([where(each[-280:], "#f0f0f0").sum() for each in filtering[0]])
+    np.testing.assert_allclose(unfilled / unfilled[0], np.linspace(1, 0, 12), atol=0.02)
 
 
 @pytest.mark.filterwarnings("error")

@@ -26,9 +26,9 @@ def says(*phrases):
 
 
 @functools.cache
-def run(case, cells=40, model="paper"):
+def run(case, cells=40):
     """Every step."""
-    changes = {"model": model, "run.cells": cells, "run.time_step": 2 / cells, "run.record_every": 2 / cells}
+    changes = {"run.cells": cells, "run.time_step": 2 / cells, "run.record_every": 2 / cells}
     return solver.simulate(solver.load(f"paper-{case}", changes))
 
 
@@ -135,7 +135,8 @@ def test_the_model_is_unstable_wherever_a_class_moves():
 
 @pytest.mark.parametrize("cells", [40, 80, 200])
 def test_the_grid_table(cells):
-    peaks = [run("congested-20", cells, model).car.density.max() for model in ("paper", "coupled")]
+    changes = {"model": "coupled", "run.cells": cells, "run.time_step": "auto", "run.record_every": 0.25}
+    peaks = [each.car.density.max() for each in (run("congested-20", cells), solver.simulate(PAPER.updated(changes)))]
     says("| {:g} m | {:.2f} | {:.2f} |".format(200 / cells, *peaks))
 
 

@@ -57,7 +57,8 @@ class Scene:
         speed.set(xlim=(0, frames.scenario.road.length), xlabel=style.POSITION_LABEL)
         figure.align_ylabels([density, speed])
         self._road = RoadStrip(road, frames)
-        self._maps: Any = rows[1].subgridspec(1, 2).subplots()
+        places = rows[1].subgridspec(1, 2)
+        self._maps = [figure.add_subplot(places[column]) for column in range(2)]
         for axes, name in zip(self._maps, CLASSES, strict=True):
             axes.set_title(plot_map(axes, frames, name, "density", system), loc="left", color=style.CLASS_COLOURS[name])
             axes.set_facecolor(_FUTURE)

@@ -63,7 +63,8 @@ def _make_folder(folder: str | Path) -> None:
 
 def _run(case: str, report: Callable[[float], None]) -> Frames:
     scenario = load(f"paper-{case}", {"run.record_every": _SURFACE_EVERY})
-    simulation, batches = Simulation(scenario), []
+    # These runs are tiny, and one engine keeps their last digits the same whether or not numba is installed.
+    simulation, batches = Simulation(scenario, "numpy"), []
     for batch in simulation:
         batches.append(batch)
         report(_CASES.index(case) + simulation.time / scenario.run.duration)
