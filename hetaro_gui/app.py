@@ -12,26 +12,29 @@ from PySide6.QtWidgets import QApplication
 
 import solver
 from hetaro_gui.banner import Message
-from hetaro_gui.document import Document
+from hetaro_gui.document import Document, Origin
 from hetaro_gui.preferences import Preferences
 from hetaro_gui.window import MainWindow
 
-FIRST_PRESET = "paper-congested-20"
 
-
-def create_window(
-    scenario: solver.Scenario | None = None, path: Path | None = None, settings: QSettings | None = None
-) -> MainWindow:
+def create_window(scenario: solver.Scenario, path: Path | None = None, settings: QSettings | None = None) -> MainWindow:
     settings = settings or QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "Hetaro", "Hetaro")
-    return MainWindow(Document(scenario or solver.load(FIRST_PRESET), path), Preferences(settings))
+    return MainWindow(Document(scenario, path), Preferences(settings))
 
 
-def run_window(scenario: solver.Scenario | None, path: Path | None) -> int:
+def create_application() -> QApplication:
     application = QApplication(["hetaro"])
     application.setApplicationName("Hetaro")
     sys.setswitchinterval(0.001)  # a worker that holds the GIL gives it back sooner
+    return application
+
+
+def run_window(scenario: solver.Scenario, path: Path | None, changed: bool) -> int:
+    application = create_application()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would sit on Ctrl-C; unsaved work is offered next time
     window = create_window(scenario, path)
+    if changed:
+        window.document.open(scenario, Origin(path, None))
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         traceback.print_exception(kind, error, trace)

@@ -7,12 +7,12 @@ from hetaro_gui import system_check
 from solver import HetaroError, Scenario, cli
 
 
-def _open_window(scenario: Scenario | None, path: Path | None) -> int:
+def _open_window(scenario: Scenario, path: Path | None, changed: bool) -> int:
     if problem := system_check.problem():
         raise HetaroError(problem)
     from hetaro_gui.app import run_window
 
-    return run_window(scenario, path)
+    return run_window(scenario, path, changed)
 
 
 def main() -> int:

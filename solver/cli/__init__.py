@@ -3,13 +3,10 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable
-from pathlib import Path
 
 from solver.cli import fit, paper, presets, run, sweep, window
 from solver.cli.arguments import Parser
 from solver.errors import HetaroError
-from solver.scenario import Scenario
 from solver.version import __version__
 
 COMMANDS = {"run": run, "paper": paper, "sweep": sweep, "fit": fit, "presets": presets}
@@ -38,7 +35,7 @@ def _main_parser() -> Parser:
     return parser
 
 
-def main(argv: list[str], open_window: Callable[[Scenario | None, Path | None], int]) -> int:
+def main(argv: list[str], open_window: window.OpenWindow) -> int:
     """Carry out a command line and return its exit status."""
     try:
         if not argv or argv[0] not in COMMANDS:

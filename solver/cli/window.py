@@ -13,6 +13,8 @@ from solver.scenario import Scenario
 HELP = "Open the window: draw mixed car and motorcycle traffic and watch shocks form."
 _DEFAULT_PRESET = "paper-congested-20"
 
+OpenWindow = Callable[[Scenario, Path | None, bool], int]  # the scenario, its file, and whether the two differ
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser, optional=True)
@@ -24,8 +26,7 @@ def refuse_misspelt_command(argv: list[str], commands: Iterable[str]) -> None:
             raise HetaroError(f"there is no command or file named {argv[0]!r}; the nearest command is {command}")
 
 
-def execute(options: argparse.Namespace, open_window: Callable[[Scenario | None, Path | None], int]) -> int:
-    if options.scenario is None and not options.set:
-        return open_window(None, None)
+def execute(options: argparse.Namespace, open_window: OpenWindow) -> int:
     source = _DEFAULT_PRESET if options.scenario is None else options.scenario
-    return open_window(scenario_of(source, options.set), path_of(source))
+    scenario, path = scenario_of(source, options.set), path_of(source)
+    return open_window(scenario, path, bool(path and options.set))

@@ -32,10 +32,10 @@ def opened(*argv):
 def test_the_window_gets_the_scenario_and_only_a_users_path():
     preset = solver.load("paper-free-90")
     solver.save(preset, "mine.toml")
-    assert opened() == (None, None)
-    assert opened("paper-free-90") == (preset, None)
-    assert opened("--set", "road.width=7", "mine.toml") == (preset.updated({"road.width": 7}), Path("mine.toml"))
-    assert opened("--set", "road.width=7") == (solver.load("paper-congested-20", {"road.width": 7}), None)
+    assert opened() == (solver.load("paper-congested-20"), None, False)
+    assert opened("paper-free-90") == (preset, None, False)
+    assert opened("--set", "road.width=7", "mine.toml") == (preset.updated({"road.width": 7}), Path("mine.toml"), True)
+    assert opened("--set", "road.width=7") == (solver.load("paper-congested-20", {"road.width": 7}), None, False)
 
 
 def test_run_writes_what_the_api_gives(capsys):
