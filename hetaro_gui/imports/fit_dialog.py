@@ -137,7 +137,11 @@ class FitDialog(QDialog):
             return
         if self._window.files.may_discard():
             self._window.document.open(scenario, Origin(None, None))
-            self._window.banner.post("done", Message(scenario.description))
+            text = f"A signalised street with the speeds fitted to {self.fit.observations.source}."
+            caution = " The fit has warnings." if self.fit.warnings else ""
+            self._window.banner.post(
+                "done", Message(text + caution, "note", "Show the fit", self._window.imports.show_fit)
+            )
             self._window.session.play()
             self.accept()
 

@@ -85,6 +85,11 @@ def test_missing_values_and_absent_classes_are_left_out_class_by_class(observe, 
     assert "Skipped 3 rows" in remarks[0]
 
 
+def test_a_density_that_cannot_fit_on_the_road_is_skipped(observe, remarks):
+    found = observe("Cars (veh/km),Cars (km/h)\n10,50\n9999,40\n30,30")
+    assert len(found.points("car")[0]) == 2 and "line 3 (“9999”" in remarks[0]
+
+
 def test_a_class_column_and_an_unnamed_class(observe, remarks):
     found = observe("class,occupancy,v (m/s)\ncar,0.1,9\nmotorcycle,0.2,8")
     assert [found.points(name)[1].tolist() for name in ("car", "motorcycle")] == [[9], [8]]

@@ -105,9 +105,9 @@ def _take_unit(words: list[str], quantity: str) -> tuple[Unit | None, list[str]]
         before = r"(?:(?:veh per|veh|per) ([1-9]\d{0,3}) )?" if rate else "()"
         pattern = rf"(?<!\S){before}{spelling.replace(' ', '(?: per)? ')}(?!\S)"
         if found := re.search(pattern, text):
-            rest = re.sub(pattern, "", text).split()
+            rest = [word for word in re.sub(pattern, "", text).split() if word not in spelling.split()]
             # "veh/km/lane" is not veh/km, and "x (m or km)" is neither.
-            if _INCOMPARABLE & set(rest) or set(rest) & {*_METRES, *_SECONDS} - set(spelling.split()):
+            if _INCOMPARABLE & set(rest) or set(rest) & {*_METRES, *_SECONDS}:
                 return None, words
             if found[1] and unit not in (COUNT, CUMULATIVE):
                 unit = Unit(f"veh/{found[1]} {spelling}", unit.per_si * int(found[1]))

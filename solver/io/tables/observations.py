@@ -22,7 +22,8 @@ from solver.scenario.profiles import Array
 def _within(reader: Reader, values: Array, most: float, *roles: str) -> Array:
     """Field data marks a missing value with −1 or 9999, so such a row is skipped, not refused."""
     outside = (values < 0) | (values > most)
-    reader.skip(outside, next(role for role in roles if role in reader.units), ", out of range")
+    role, *others = (role for role in roles if role in reader.units)
+    reader.skip(outside, role, ", out of range" + (" with the other class" if others and most == 1 else ""))
     return np.where(outside, np.nan, values)
 
 
@@ -84,6 +85,10 @@ def _read(reader: Reader, scenario: Scenario) -> Observations:
         occupancy, width = _measured_occupancy(reader), None
     else:
         occupancy, width = _covered_area(reader, scenario, list(speeds)) / scenario.road.width, scenario.road.width
+        if (occupancy <= 1).sum() > (
+            occupancy > 1
+        ).sum():  # or else the unit or the width is wrong, as the fit will say
+            occupancy = _within(reader, occupancy, 1.0, *with_classes("density"))
     reader.settle()
     pairs = {}
     for name, speed in speeds.items():
