@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractEventDispatcher, QObject, QThread, Signal
 
+from hetaro_gui.garbage import collect_here_during
 from solver import HetaroError
 
 _LONGEST_COURTESY = 0.05  # s; a window that is never idle must not starve the work
@@ -83,6 +84,7 @@ class Background(QObject):
         task.on_done = on_done
         task.finished.connect(self._collect)
         self.tasks.append(task)
+        collect_here_during(task)
         task.start()
         self.changed.emit()
         return task
