@@ -54,6 +54,19 @@ def stopping_occupancies(m: Law, c: Law, mix: Mix) -> tuple[Values, Values]:
     return mix.w_m * (1 / m.stiffness), mix.w_c * (1 / c.stiffness)
 
 
+@elementwise
+def sonic_occupancy(m: Law, c: Law, mix: Mix) -> Values:
+    """Where the slow wave of this mix stands still: the lesser root of Σ φ·z/(stop − z) = 1, with φ = o/Σo.
+
+    For one class this is the critical occupancy. For two it is not, since a wave changes the mix as well.
+    """
+    stop_m, stop_c = stopping_occupancies(m, c, mix)
+    both = mix.o_m + mix.o_c
+    linear = (stop_m + stop_c) * both + (mix.o_m * stop_c + mix.o_c * stop_m)
+    constant = 2 * stop_m * stop_c * both
+    return constant / maximum(linear + np.sqrt(maximum(linear * linear - 4 * both * constant, 0.0)), TRACE * TRACE)
+
+
 def wave_speeds(m: Law, c: Law, mix: Mix) -> tuple[Array, Array]:
     """The slow and the fast speed of density waves. Changes in w travel with the vehicles."""
     occupancy = mix.o_m + mix.o_c

@@ -26,6 +26,7 @@ from solver.engine.state import Plan, Road, Stream
 from solver.models.coupled import Mix, speed
 from solver.schemes.coupled_flux import busiest, entrance_supply, even_flux, junction_flux
 from solver.schemes.coupled_state import Cells, ClassWork, Work
+from solver.schemes.upwind import flatten
 
 _AUTOMATIC_COURANT = 0.9  # of the limit
 _NEAR_CRITICAL = 0.1  # this close to the critical occupancy, flow is within 1 % of capacity
@@ -50,6 +51,17 @@ def _unpack(work: ClassWork, cells: Cells, shared: Work, ring: bool) -> None:
 def _front(work: Work, i: Index) -> Mix:
     m, c = work.motorcycle, work.car
     return Mix(m.front_occupancy[i], m.front_w[i], c.front_occupancy[i], c.front_w[i])
+
+
+@kernel
+def _flatten_at_red_lights(road: Road, work: Work, plan: Plan, stop: int) -> None:
+    """A slope taken across the stop line would keep the last cell of the queue from filling."""
+    last = len(road.occupancy)
+    for signal in range(len(road.signal_faces)):
+        if plan.red[stop, signal]:
+            face = road.signal_faces[signal]
+            flatten(work, last if road.ring and face == 0 else face)
+            flatten(work, 1 if road.ring and face == last else face + 1)
 
 
 @kernel
@@ -157,6 +169,7 @@ def step(reconstruct: Callable[..., None], road: Road, work: Work, plan: Plan, s
         _unpack(m, m.stage if stage else m.now, work, road.ring)
         _unpack(c, c.stage if stage else c.now, work, road.ring)
         reconstruct(work, road.ring)
+        _flatten_at_red_lights(road, work, plan, stop)
         _find_fluxes(road, work)
         _apply_controls(road, work, plan, stop, offered_m, offered_c)
         refused_m += (offered_m - m.flux[0]) / stages

@@ -17,6 +17,7 @@ from solver.engine.primitives import (
     select,
     shift,
 )
+from solver.models.coupled import Mix, stopping_occupancies
 from solver.schemes.coupled_state import ClassWork, Work
 from solver.schemes.upwind import flatten
 
@@ -58,6 +59,16 @@ def _reconstruct_w(work: ClassWork, ring: bool) -> None:
         work.front_w[i] = w[i] + rise * minimum(rear / maximum(front, TRACE), 1.0)
 
 
+@elementwise
+def _one_class_stops_within(m: ClassWork, c: ClassWork, i: Index) -> Values:
+    """Such a cell stays flat. Sharpened, the tail of a queue can swallow the second front behind which all stand."""
+    mix = Mix(m.occupancy[i], m.w[i], c.occupancy[i], c.w[i])
+    stop_m, stop_c = stopping_occupancies(m.law, c.law, mix)
+    behind, ahead, stop = shift(i, -1), shift(i, 1), minimum(stop_m, stop_c)
+    crossing = (m.occupancy[behind] + c.occupancy[behind] < stop) & (stop < m.occupancy[ahead] + c.occupancy[ahead])
+    return crossing & (minimum(mix.o_m, mix.o_c) > 0)
+
+
 @kernel
 def reconstruct(work: Work, ring: bool) -> None:
     m, c = work.motorcycle, work.car
@@ -67,6 +78,7 @@ def reconstruct(work: Work, ring: bool) -> None:
         # Two limited slopes can still add up to an overfull face, so both give way alike.
         room = maximum(work.full_occupancy - (o_m + o_c), 0.0)
         scale = minimum(room / maximum(np.abs(rise_m + rise_c), TRACE), 1.0)
+        scale = select(_one_class_stops_within(m, c, i), 0.0, scale)
         m.front_occupancy[i] = select(o_m < TRACE, 0.0, o_m + scale * rise_m)
         c.front_occupancy[i] = select(o_c < TRACE, 0.0, o_c + scale * rise_c)
         work.rear_occupancy[i] = (o_m + o_c) - scale * (rise_m + rise_c)

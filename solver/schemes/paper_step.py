@@ -66,6 +66,8 @@ def _find_fluxes(fill_fluxes: Callable[..., None], work: ClassWork, now: Cells) 
             nobody = is_empty(law, now.density[i])
             work.flux[i] = select(nobody, 0.0, work.flux[i])
             work.momentum_flux[i] = select(nobody, 0.0, work.momentum_flux[i])
+            # Nothing checks the X of a trace. Left as it is, it could be absurd when the trace grows back into traffic.
+            now.momentum[i] = select(nobody, now.density[i] * now.w[i], now.momentum[i])
         _mark_fronts(work, now)
         _use_godunov(work, now)
     return fastest

@@ -1,7 +1,8 @@
 """Both coupled schemes against the exact solution of two classes together."""
 
+import numpy as np
 import pytest
-from cases import jump, order, scenario
+from cases import always_red, jump, order, run, scenario, staircase
 
 import solver
 from solver.analysis.riemann import riemann_problem
@@ -35,8 +36,43 @@ def test_two_classes_converge_to_the_exact_solution(scheme, problem):
     assert order(found) > 0.5
 
 
-@pytest.mark.xfail(strict=True, reason="the flux is unstable near capacity; see the known limits in validation.md")
 @pytest.mark.parametrize("scheme", ["muscl", "upwind"])
 def test_a_queue_leaves_rightly_when_one_class_jams_at_a_third_of_the_other(scheme):
     coarse, fine = errors({"car.max_occupancy": 0.29, "run.scheme": scheme}, (2.4, 0.18), (0, 0), (200, 800))
     assert fine < coarse / 2
+
+
+def mixed_traffic(jams, occupancy, part, changes):
+    """`part` of the occupancy is motorcycles; `jams` are the maximum occupancies of both classes."""
+    return {
+        "motorcycle.max_occupancy": jams[0],
+        "car.max_occupancy": jams[1],
+        "initial.motorcycle_density": staircase(200, np.atleast_1d(part * occupancy * 12 / 0.96)),
+        "initial.car_density": staircase(200, np.atleast_1d((1 - part) * occupancy * 12 / 6.4)),
+        **changes,
+    }
+
+
+@pytest.mark.parametrize("scheme", ["muscl", "upwind"])
+@pytest.mark.parametrize(
+    ("jams", "occupancy", "part"),
+    [((0.48, 0.29), 0.18, 0.6), ((0.85, 0.43), 0.295, 0.6), ((0.85, 0.29), 0.27, 0.9), ((0.3, 0.9), 0.27, 0.3)],
+)
+def test_ripples_do_not_grow_near_capacity(scheme, jams, occupancy, part):
+    rough = occupancy * (1 + 1e-6 * np.random.default_rng(0).standard_normal(40))
+    result = run("coupled", mixed_traffic(jams, rough, part, {"run.scheme": scheme, "run.duration": 100}))
+    assert np.ptp(result.occupancy[-1]) < np.ptp(result.occupancy[0])
+
+
+@pytest.mark.parametrize("scheme", ["muscl", "upwind"])
+@pytest.mark.parametrize(
+    ("jams", "occupancy", "part"),
+    [((0.92, 0.62), 0.39, 0.65), ((0.49, 0.67), 0.19, 0.61), ((0.92, 0.26), 0.07, 0.61), ((0.78, 0.31), 0.13, 0.68)],
+)
+def test_a_queue_keeps_both_its_fronts_and_fills_up_to_the_line(scheme, jams, occupancy, part):
+    road = {"road.ends": "open", "signal": always_red(200), "run.scheme": scheme, "run.duration": 8}
+    case = scenario("coupled", mixed_traffic(jams, occupancy, part, road))
+    results = [solver.simulate(case.updated({"run.cells": cells})) for cells in (200, 800)]
+    coarse, fine = (sum(riemann_problem(case).errors(result, -1).values()) for result in results)
+    assert fine < coarse / 2
+    assert results[0].occupancy[-1, -1] == pytest.approx(max(jams), rel=1e-3)

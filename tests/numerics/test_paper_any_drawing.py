@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import block, every_step, far_from_the_paper, jump, random_paper, run, scenario
+from cases import NO_RELAXATION, block, every_step, far_from_the_paper, jump, random_paper, run, scenario
 
 import solver
 from solver.scenario import CLASSES
@@ -79,3 +79,11 @@ def test_a_full_jam_at_the_limit_is_not_an_overfill():
 def test_a_start_with_waves_too_fast_to_follow_is_refused():
     with pytest.raises(solver.ScenarioError, match="motorcycle_share"):
         run("paper", {"motorcycle_share": 1e-6, "initial.motorcycle_density": 0.5})
+
+
+def test_a_trace_with_an_absurd_momentum_does_no_harm_when_traffic_returns():
+    case = scenario("paper", {"initial.total_density": jump(100, 1e-19, 1e-22), "run.duration": 3, **NO_RELAXATION})
+    simulation = solver.Simulation(case)
+    simulation._work.car.cells[0].momentum[21:] = -1e-17  # as Roe can leave it in a cell that it empties
+    *_, last = simulation
+    assert last.time[-1] == 3 and last.car.speed.min() > 0

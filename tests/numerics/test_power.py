@@ -15,7 +15,9 @@ def tabulated_power(x, exponent):
 @pytest.mark.parametrize("exponent", [0.1, 1 / 2.23, 1.0, 2.12, 2.23, 4.0, 10.0])
 def test_power_is_within_its_stated_error(function, least_ulps, exponent):
     rng = np.random.default_rng(0)
-    x = np.r_[10 ** rng.uniform(-20, 3, 500), rng.uniform(0.01, 2, 500), 1e-20, 2.0**95.9, 1.0, 2.0, np.sqrt(2), np.sqrt(0.5)]
+    x = np.r_[
+        10 ** rng.uniform(-20, 3, 500), rng.uniform(0.01, 2, 500), 1e-20, 2.0**95.9, 1.0, 2.0, np.sqrt(2), np.sqrt(0.5)
+    ]
     ulps = [
         abs(Decimal(result) - Decimal(base) ** Decimal(exponent)) / Decimal(np.spacing(result))
         for base, result in zip(x, function(x, exponent), strict=True)
