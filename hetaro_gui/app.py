@@ -1,5 +1,6 @@
 """Starts Qt and opens the window."""
 
+import gc
 import signal
 import sys
 import traceback
@@ -25,7 +26,7 @@ def create_window(scenario: solver.Scenario, path: Path | None = None, settings:
 def create_application() -> QApplication:
     application = QApplication(["hetaro"])
     application.setApplicationName("Hetaro")
-    sys.setswitchinterval(0.001)  # a worker that holds the GIL gives it back sooner
+    sys.setswitchinterval(0.0002)  # a worker that holds the GIL gives it back sooner
     return application
 
 
@@ -42,4 +43,6 @@ def run_window(scenario: solver.Scenario, path: Path | None, changed: bool) -> i
 
     sys.excepthook = report
     window.show()
+    gc.freeze()
+    gc.enable()
     return application.exec()

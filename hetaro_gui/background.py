@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QAbstractEventDispatcher, QObject, QThread, Signal
+from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
 from hetaro_gui.garbage import collect_here_during
 from solver import HetaroError
@@ -69,15 +69,18 @@ class Background(QObject):
         super().__init__()
         self.tasks: list[Task] = []
         self._window_idle = threading.Event()
-        dispatcher = QAbstractEventDispatcher.instance()
-        dispatcher.aboutToBlock.connect(self._on_idle)
-        dispatcher.awake.connect(self._on_busy)
+        self._window_idle.set()
+        self._lull = QTimer(self, interval=1, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._lull.timeout.connect(self._on_idle)
 
     def _on_idle(self) -> None:
         self._window_idle.set()
 
-    def _on_busy(self) -> None:
-        self._window_idle.clear()
+    def make_way(self) -> None:
+        """Hold tasks at their next pause, until the window has finished what it is doing now."""
+        if self.tasks:
+            self._window_idle.clear()
+            self._lull.start()
 
     def start(self, title: str, work: Callable[[Task], Any], on_done: Callable[[Task], None] | None = None) -> Task:
         task = Task(title, work, self._window_idle)

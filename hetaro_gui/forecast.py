@@ -12,7 +12,7 @@ from solver.engine import choice
 from solver.results import Frames
 from solver.simulation import first_frame
 
-_FRAMES = 200
+_FRAMES = 130
 _PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
 
 

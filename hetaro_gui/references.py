@@ -49,6 +49,7 @@ class References(QObject):
         self.pinned: Run | None = None
         self.pinned_label = ""
         self.exact: RiemannProblem | None = None
+        self._error: tuple[Frames | None, float] = None, 0.0
         self.grid: GridCheck | None = None
         self.grid_error = ""
         self._grid_task: Task | None = None
@@ -119,6 +120,8 @@ class References(QObject):
                 label = f"{finer.scenario.run.cells:,} cells"
                 found.append(Reference(label, dashes, 1.1, partial(_of_frame, frame_at(finer, time))))
         if self.exact and 0 < time <= self.exact.valid_until and self._session.preferences["exact"] == "on":
-            label = f"Exact: L1 error {sum(self.exact.errors(frame).values()):.3g} veh"
+            if self._error[0] is not frame:  # both plots ask
+                self._error = frame, sum(self.exact.errors(frame).values())
+            label = f"Exact: L1 error {self._error[1]:.3g} veh"
             found.append(Reference(label, style.DashLine, 1.0, partial(_of_exact, self.exact, time), False))
         return found

@@ -170,6 +170,7 @@ class Session(QObject):
             self._pending_step = fine
 
     def _tick(self) -> None:
+        self.background.make_way()
         run, now = self.run, time.monotonic()
         computing = run.computing  # read first: what follows then sees everything that an ended thread left
         elapsed, self._ticked = min(now - self._ticked, _LONGEST_TICK), now
@@ -189,6 +190,7 @@ class Session(QObject):
                 self._set_playing(False)
         if not (computing or self.playing):
             self._timer.stop()
+        self.background.make_way()  # for the painting that follows
 
     def close(self) -> None:
         self._timer.stop()

@@ -1,6 +1,6 @@
 """Keeps the list of the run's shocks up to date, in the background."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -9,6 +9,12 @@ from solver.analysis.shocks import Shock, find_shocks
 
 if TYPE_CHECKING:
     from hetaro_gui.session import Session
+
+
+class Sighting(NamedTuple):
+    shock: Shock
+    moment: int  # its place in the shock's arrays
+    position: float
 
 
 class ShockWatch(QObject):
@@ -21,6 +27,7 @@ class ShockWatch(QObject):
         self.searched_until = 0.0
         self.chosen: Shock | None = None
         self._task: Task | None = None
+        self._present: tuple[float, list[Shock], list[Sighting]] = 0.0, self.found, []
 
     def clear(self) -> None:
         if self._task:
@@ -32,19 +39,25 @@ class ShockWatch(QObject):
         return self._task is not None
 
     @property
-    def marked(self) -> list[Shock]:
-        return self.found if self._session.preferences["shocks"] == "on" else []
+    def marked(self) -> bool:
+        return self._session.preferences["shocks"] == "on"
 
     def number_of(self, shock: Shock) -> int:
         return self.found.index(shock) + 1
 
+    def present(self) -> list[Sighting]:
+        """The shocks at the time on show, the strongest first. Several plots ask on every frame."""
+        time = self._session.time
+        if self._present[0] != time or self._present[1] is not self.found:
+            alive = [(shock, index) for shock in self.found if (index := shock.at(time)) is not None]
+            alive.sort(key=lambda pair: -pair[0].strength(pair[1]))
+            self._present = time, self.found, [Sighting(*pair, pair[0].position_at(time)) for pair in alive]
+        return self._present[2]
+
     def selected(self, name: str | None = None) -> Shock | None:
         """The one that the user chose, or else the strongest at the time on show, of any class or of one."""
-        if self.chosen:
-            return self.chosen
-        time, shocks = self._session.time, [each for each in self.found if name is None or name in each.left]
-        alive = [(shock, index) for shock in shocks if (index := shock.at(time)) is not None]
-        return max(alive, key=lambda pair: pair[0].strength(pair[1]))[0] if alive else None
+        shocks = (each.shock for each in self.present() if name is None or name in each.shock.left)
+        return self.chosen or next(shocks, None)
 
     def choose(self, shock: Shock | None) -> None:
         if shock is not self.chosen:
@@ -52,10 +65,11 @@ class ShockWatch(QObject):
             self.changed.emit()
 
     def search(self) -> None:
-        run = self._session.run
-        frames = run.history.frames
-        # While a run is computed, each search waits for half as much again, so that together they cost little.
-        due = frames.time[-1] > (1.5 if run.computing else 1) * self.searched_until
+        session = self._session
+        frames = session.run.history.frames
+        due = frames.time[-1] > self.searched_until
+        if session.run.computing:  # only as playback nears the end of what is known, so that the searches cost little
+            due = frames.time[-1] > 1.3 * self.searched_until and session.time > 0.8 * self.searched_until
         if due and self._task is None:
             self.searched_until = float(frames.time[-1])
             self._task = self._session.background.start("", lambda task: find_shocks(frames, task.pause), self._take)

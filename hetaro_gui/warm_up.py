@@ -1,5 +1,7 @@
 """Getting the compiled engine ready while the user looks around."""
 
+import gc
+
 from hetaro_gui.background import Background, Task
 from solver.engine import choice, compiler
 from solver.scenario.schema import SCHEME_NAMES
@@ -38,5 +40,6 @@ class WarmUp:
 
     def _finish(self, task: Task) -> None:
         self._task = None
+        gc.freeze()  # numba's objects are here to stay, and going through them all would stall the window
         if not task.error:
             self._next()

@@ -88,8 +88,8 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self._recovery = Recovery(Path(preferences.file_name).parent / "unsaved", document, self.files, self.banner)
 
-        for command in self.findChildren(QAction):
-            command.installEventFilter(self)
+        for watched in (self, *self.findChildren(QAction)):
+            watched.installEventFilter(self)
         document.changed.connect(self._show_document)
         document.origin_changed.connect(self._show_document)
         self._show_document()
@@ -167,6 +167,8 @@ class MainWindow(QMainWindow):
         # A value still being typed must count before a shortcut runs or saves.
         if event.type() == QEvent.Type.Shortcut and isinstance(typing := self.focusWidget(), NumberEdit):
             typing.editingFinished.emit()
+        elif event.type() == QEvent.Type.UpdateRequest:
+            self.session.background.make_way()
         return False
 
     def _may_close(self) -> bool:

@@ -11,7 +11,8 @@ from hetaro_gui.editor.canvas import Canvas
 from hetaro_gui.editor.handles import STRIP
 from hetaro_gui.editor.targets import TARGETS
 from hetaro_gui.session import Session
-from hetaro_gui.views.plot import Curve, pen
+from hetaro_gui.views.curves import Curve
+from hetaro_gui.views.plot import pen
 from hetaro_gui.views.view import View
 from hetaro_gui.widgets import Choice, action, column, label, row, tool_button
 from solver.scenario import CLASSES, grid, profiles

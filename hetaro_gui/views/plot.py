@@ -9,9 +9,9 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPen
 
 from hetaro_gui import theme
+from hetaro_gui.views.curves import Curve, Dots
 
 _AXIS_WIDTH = 54
-_SMOOTH_INK = 5000  # pixels of line beyond which thick antialiased strokes cost too many frames
 
 
 def round_up(value: float) -> float:
@@ -59,6 +59,8 @@ class Plot(pg.PlotWidget):
         self._labels: tuple[Any, ...] = ()
         self._small = self.font()
         self._small.setPointSizeF(0.9 * self._small.pointSizeF())
+        for side in ("left", "bottom"):
+            self.plotItem.getAxis(side).setCacheMode(pg.AxisItem.CacheMode.DeviceCoordinateCache)
         self.plotItem.getAxis("left").setWidth(_AXIS_WIDTH)
         self.plotItem.getAxis("bottom").setHeight(2 * QFontMetrics(self._small).height() + 4)
 
@@ -94,14 +96,14 @@ class Plot(pg.PlotWidget):
         return point.x(), point.y()
 
     def redraw(self) -> None:
-        self.viewport().update(self.area().toAlignedRect())
+        self.box.update()  # through the scene, as the curves do, or they would be painted twice
 
-    def add_curve(self) -> "Curve":
-        curve = Curve(self)
+    def add_curve(self) -> Curve:
+        curve = Curve(self.box)
         self.box.addItem(curve, ignoreBounds=True)
         return curve
 
-    def add_dots(self) -> "Dots":
+    def add_dots(self) -> Dots:
         dots = Dots()
         self.box.addItem(dots, ignoreBounds=True)
         return dots
@@ -146,58 +148,3 @@ class Plot(pg.PlotWidget):
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
         self.left.emit()
-
-
-class Curve(pg.PlotCurveItem):
-    """A line that stays quick to paint however many and however jagged its points are."""
-
-    def __init__(self, plot: Plot) -> None:
-        super().__init__()
-        self._plot = plot
-        self.setSegmentedLineMode("on")
-
-    def show_profile(self, x: np.ndarray, y: np.ndarray, line: QPen) -> None:
-        """For ascending x. Only what is in view is drawn, as the low and high of each pixel column."""
-        (left, right), (bottom, top) = self._plot.box.viewRange()
-        area = self._plot.area()
-        seen = slice(max(int(np.searchsorted(x, left)) - 1, 0), int(np.searchsorted(x, right)) + 1)
-        x, y, columns = x[seen], y[seen], max(int(area.width()), 50)
-        if len(x) > 2 * columns:
-            starts = np.arange(columns) * len(x) // columns
-            low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
-            rising = y[starts] <= y[np.r_[starts[1:], len(y)] - 1]
-            y = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
-            x = np.repeat(x[starts], 2)
-        smooth = np.abs(np.diff(y)).sum() * area.height() / (top - bottom) < _SMOOTH_INK
-        if not smooth:
-            line = pen(line.color())
-        elif len(x) > 120 and line.style() == Qt.PenStyle.SolidLine:
-            # Points within a twentieth of a pixel of a straight line add nothing but time.
-            bend = np.cumsum(np.abs(np.diff(y, 2))) * area.height() / (top - bottom)
-            keep = np.r_[True, np.diff(np.floor(bend * 20), prepend=0) > 0, True]
-            keep[:: max(1, len(x) * 12 // columns)] = True
-            x, y = (x, y) if np.ptp(np.diff(x)) > 2 * (right - left) / columns else (x[keep], y[keep])
-        # Separate segments are much quicker for long lines, but their overlaps show as beads on short ones.
-        self.setSegmentedLineMode("on" if line.style() == Qt.PenStyle.SolidLine and len(x) > 120 else "off")
-        self.setData(x, y, pen=line, antialias=bool(smooth), connect="all", skipFiniteCheck=True)
-
-    def show_lines(self, x: np.ndarray, y: np.ndarray, line: QPen) -> None:
-        """Any lines, with NaN between them."""
-        self.setSegmentedLineMode("on" if line.style() == Qt.PenStyle.SolidLine and len(x) > 2000 else "off")
-        self.setData(x, y, pen=line, antialias=True, connect="finite", skipFiniteCheck=False)
-
-    def show_nothing(self) -> None:
-        if self.xData is not None and len(self.xData):
-            self.setData([], [], stepMode=None)
-
-
-class Dots(pg.ScatterPlotItem):
-    def show_points(
-        self, points: tuple[np.ndarray, np.ndarray] | None, colour: str, most: int, shape: str = "o"
-    ) -> None:
-        """Of more than `most` points, an even selection."""
-        if points is not None and len(points[0]):
-            x, y = (values[:: -(-len(values) // most)] for values in points)
-            self.setData(x, y, symbol=shape, size=6, pen=None, brush=theme.translucent(colour, 0.55))
-        elif len(self.data):
-            self.clear()

@@ -7,8 +7,9 @@ import numpy as np
 from hetaro_gui import theme
 from hetaro_gui.session import Session
 from hetaro_gui.views import shock_marks
+from hetaro_gui.views.curves import Curve
 from hetaro_gui.views.key import Key
-from hetaro_gui.views.plot import Curve, pen, round_up
+from hetaro_gui.views.plot import pen, round_up
 from hetaro_gui.views.road_plot import RoadPlot
 from hetaro_gui.views.view import View
 from hetaro_gui.widgets import Choice, column, legend, row

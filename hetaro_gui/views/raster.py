@@ -31,7 +31,8 @@ class Raster:
             if values.shape[1] > len(self._starts):
                 sizes = np.diff(self._starts, append=values.shape[1])
                 values = np.add.reduceat(values, self._starts, axis=1) / sizes
-            early, late = (values[after - needed.start - back].astype(np.float32) for back in (1, 0))
+            values = values.astype(np.float32)
+            early, late = (values[after - needed.start - back] for back in (1, 0))
             part = (times - frames.time[after - 1]) / (frames.time[after] - frames.time[after - 1])
             self._values[self._filled : self._filled + len(times)] = early + part.astype(np.float32)[:, None] * (
                 late - early

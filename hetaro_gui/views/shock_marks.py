@@ -13,6 +13,8 @@ from hetaro_gui.widgets import figure
 from solver.analysis.shocks import Shock
 from solver.style import CLASS_COLOURS
 
+_ON_THE_MAP = "#7ff0ff"  # in none of the colour maps
+_MOST_MARKS = 16  # on a profile; more would be a fringe
 _REACH = 7  # pixels within which a click picks a shock
 
 
@@ -29,11 +31,13 @@ def _speeds(session: Session, shock: Shock, index: int) -> str:
 def paint_on_profile(plot: RoadPlot, with_speeds: bool, painter: QPainter) -> None:
     session, area = plot.session, plot.area()
     selected, tag = session.shocks.selected(), None
-    for shock in session.shocks.marked:
-        if (index := shock.at(session.time)) is None:
+    origin, top = plot.pixel_of(0), area.top()
+    per_metre = plot.pixel_of(1) - origin
+    painter.setPen(Qt.PenStyle.NoPen)
+    for rank, (shock, index, position) in enumerate(session.shocks.present() if session.shocks.marked else ()):
+        if rank >= _MOST_MARKS and shock is not selected:
             continue
-        x, top = plot.pixel_of(shock.position_at(session.time)), area.top()
-        painter.setPen(Qt.PenStyle.NoPen)
+        x = origin + per_metre * position
         painter.setBrush(QColor(_colour(shock)))
         painter.drawPolygon(QPolygonF([QPointF(x - 4.5, top), QPointF(x + 4.5, top), QPointF(x, top + 8)]))
         if shock is selected and area.left() <= x <= area.right():
@@ -52,19 +56,28 @@ class MapMarks:
     def __init__(self, plot: RoadPlot) -> None:
         self._plot, self._watch = plot, plot.session.shocks
         self.paths, self.chosen_path = plot.add_curve(), plot.add_curve()
-        for curve in (self.paths, self.chosen_path):
+        self.births = plot.add_dots()
+        for curve in (self.paths, self.chosen_path, self.births):
             curve.setCacheMode(pg.GraphicsObject.CacheMode.DeviceCoordinateCache)
         self._shocks: list[Shock] = []
-        plot.overlays.append(self._paint_births)
+        self._chosen: list[Shock] = []
+        plot.overlays.append(self._paint_birth)
 
     def show(self, name: str | None) -> None:
         """The shocks of one class, or of all. The coupled model's belong to both."""
-        self._shocks = [shock for shock in self._watch.marked if name is None or name in shock.left]
-        chosen = [shock for shock in self._shocks if shock is self._watch.chosen]
+        before, self._shocks = (
+            (self._shocks, self._chosen),
+            [each for each in self._watch.found if self._watch.marked and name in (None, *each.left)],
+        )
+        self._chosen = chosen = [shock for shock in self._shocks if shock is self._watch.chosen]
+        if before == (self._shocks, chosen):
+            return
+        time, place = np.reshape([shock.birth for shock in self._shocks], (-1, 2)).T
+        self.births.setData(place, time, size=7, pen=pen("#10202a"), brush=_ON_THE_MAP)
         for curve, shocks, width in ((self.paths, self._shocks, 1.0), (self.chosen_path, chosen, 2.5)):
             if shocks:
                 x, time = np.hstack([np.c_[shock.path(), [np.nan] * 2] for shock in shocks])
-                curve.show_lines(x, time, pen("#7ff0ff", width))
+                curve.show_lines(x, time, pen(_ON_THE_MAP, width))
             else:
                 curve.show_nothing()
 
@@ -77,11 +90,7 @@ class MapMarks:
         nearest = min(self._shocks, key=distance, default=None)
         return nearest if nearest and distance(nearest) <= _REACH else None
 
-    def _paint_births(self, painter: QPainter) -> None:
-        painter.setPen(pen("#10202a", 1))
-        painter.setBrush(QColor("#7ff0ff"))
-        for shock in self._shocks:
-            painter.drawEllipse(self._plot.to_pixel(*shock.birth[::-1]), 3.5, 3.5)
+    def _paint_birth(self, painter: QPainter) -> None:
         for shock in self._shocks:
             if shock is self._watch.chosen or len(self._shocks) == 1:
                 time, place = shock.birth

@@ -59,7 +59,7 @@ class RiemannProblem:
         """Σ|ρ − ρ_exact|·Δx in vehicles, against exact cell averages, on any grid; nothing after `valid_until`."""
         faces, errors = grid.faces(frames.scenario), {}
         for name, (corners, density, _) in self._profiles(float(frames.time[index])).items():
-            exact = profiles.cell_averages(tuple(zip(corners.tolist(), density.tolist(), strict=True)), faces)
+            exact = profiles.averages_of_knots(corners, density, faces)
             errors[name] = float(np.abs(frames.field(name, "density")[index] - exact).sum() * faces[1])
         return errors
 

@@ -28,11 +28,11 @@ def middle_pressure(law: Law, left: Cell, right: Cell) -> Values:
 @elementwise
 def fastest_wave(law: Law, left: Cell, right: Cell) -> Values:
     """No wave is faster than this. The middle state can be much faster than either cell."""
-    middle = middle_pressure(law, left, right)
-    ahead = left.w - minimum(middle, left.p)
-    behind = -first_wave_speed(law, left.w - maximum(middle, left.p), maximum(middle, left.p))
-    own = select(is_empty(law, left.density), 0.0, maximum(ahead, behind))
-    return maximum(own, select(is_empty(law, right.density), 0.0, right.w - right.p))
+    v_left, v_right, vacuum = left.w - left.p, right.w - right.p, is_empty(law, right.density)
+    # −λ₁ of the middle state, or else the speed of the front that runs into the vacuum.
+    middle = select(vacuum, left.w, law.exponent * left.w - (1 + law.exponent) * maximum(v_right, 0.0))
+    own = maximum(maximum(v_left, -first_wave_speed(law, v_left, left.p)), middle)
+    return maximum(select(is_empty(law, left.density), 0.0, own), select(vacuum, 0.0, v_right))
 
 
 @elementwise

@@ -55,16 +55,19 @@ def stopping_occupancies(m: Law, c: Law, mix: Mix) -> tuple[Values, Values]:
 
 
 @elementwise
+def per_occupancy(mix: Mix) -> Values:
+    return 1 / maximum(mix.o_m + mix.o_c, TRACE)
+
+
+@elementwise
 def sonic_occupancy(m: Law, c: Law, mix: Mix) -> Values:
     """Where the slow wave of this mix stands still: the lesser root of Σ φ·z/(stop − z) = 1, with φ = o/Σo.
 
     For one class this is the critical occupancy. For two it is not, since a wave changes the mix as well.
     """
     stop_m, stop_c = stopping_occupancies(m, c, mix)
-    both = mix.o_m + mix.o_c
-    linear = (stop_m + stop_c) * both + (mix.o_m * stop_c + mix.o_c * stop_m)
-    constant = 2 * stop_m * stop_c * both
-    return constant / maximum(linear + np.sqrt(maximum(linear * linear - 4 * both * constant, 0.0)), TRACE * TRACE)
+    linear = (stop_m + stop_c) + (mix.o_m * stop_c + mix.o_c * stop_m) * per_occupancy(mix)
+    return 0.25 * (linear - np.sqrt(maximum(linear * linear - 8 * stop_m * stop_c, 0.0)))
 
 
 def wave_speeds(m: Law, c: Law, mix: Mix) -> tuple[Array, Array]:

@@ -33,7 +33,7 @@ class Start(NamedTuple):
 
 @elementwise
 def is_empty(law: Law, density: Values) -> Values:
-    return law.psi * density < TRACE
+    return density < TRACE / law.psi
 
 
 @elementwise

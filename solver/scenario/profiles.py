@@ -85,7 +85,10 @@ def evaluate(profile: Profile, at: ArrayLike, from_left: bool = False) -> Array:
 
 def cell_averages(profile: Profile, faces: Array) -> Array:
     """The exact mean over each of the equal cells between `faces`."""
-    x, values = knots(profile)
+    return averages_of_knots(*knots(profile), faces)
+
+
+def averages_of_knots(x: Array, values: Array, faces: Array) -> Array:
     # A jump that misses a face by rounding alone must not leak into the next cell.
     size = faces[1] - faces[0]
     closest = faces[np.clip(np.rint((x - faces[0]) / size), 0, len(faces) - 1).astype(int)]

@@ -12,13 +12,22 @@ at the top would take a wave from the wrong side in between, and ripples would g
 import numpy as np
 
 from solver.engine.primitives import TRACE, Values, clamp, elementwise, maximum, minimum, select
-from solver.models.coupled import Law, Mix, area_flow, critical_occupancy, sonic_occupancy, speed, stopping_occupancies
+from solver.models.coupled import (
+    Law,
+    Mix,
+    area_flow,
+    critical_occupancy,
+    per_occupancy,
+    sonic_occupancy,
+    speed,
+    stopping_occupancies,
+)
 
 
 @elementwise
 def _class_fluxes(m: Law, c: Law, mix: Mix, z: Values, packed: Values) -> tuple[Values, Values]:
     """Area per second and metre of width at the speeds of occupancy z, packed to `packed`. Nobody leaves faster than w."""
-    packing = packed / maximum(mix.o_m + mix.o_c, TRACE)
+    packing = packed * per_occupancy(mix)
     return (
         mix.o_m * minimum(packing * speed(m, mix.w_m, z), maximum(mix.w_m, 0.0)),
         mix.o_c * minimum(packing * speed(c, mix.w_c, z), maximum(mix.w_c, 0.0)),
@@ -45,16 +54,18 @@ def busiest(m: Law, c: Law, mix: Mix, low: Values, high: Values) -> Values:
 @elementwise
 def even_flux(m: Law, c: Law, mix: Mix, ahead: Values) -> tuple[Values, Values]:
     """Where the width does not change: the side that a shock leaves at the face if `ahead` is fuller, else a fan."""
-    behind = mix.o_m + mix.o_c
     stop_m, stop_c = stopping_occupancies(m, c, mix)
-    valley = clamp(minimum(stop_m, stop_c), behind, ahead)
-    moving = select(behind + valley < 2 * sonic_occupancy(m, c, mix), behind, valley)
-    blocked = (ahead > valley) & (area_flow(m, c, mix, ahead) < area_flow(m, c, mix, moving))
-    rising = select(blocked, ahead, moving)
-    z = select(behind <= ahead, rising, busiest(m, c, mix, ahead, behind))
+    # A class that is absent stops with the other, so that it adds no hump.
+    w_m, w_c = select(mix.o_m > 0, mix.w_m, stop_c * m.stiffness), select(mix.o_c > 0, mix.w_c, stop_m * c.stiffness)
+    mix, behind = Mix(mix.o_m, w_m, mix.o_c, w_c), mix.o_m + mix.o_c
+    stop_m, stop_c = stopping_occupancies(m, c, mix)
+    sonic, first_stop = sonic_occupancy(m, c, mix), minimum(stop_m, stop_c)
+    blocked = (ahead > first_stop) & (area_flow(m, c, mix, ahead) < area_flow(m, c, mix, behind))
+    backwards = blocked | (behind + minimum(ahead, first_stop) > 2 * sonic)
+    z = select(behind <= ahead, select(backwards, ahead, behind), clamp(sonic, ahead, behind))
     # Across a second hump a frozen mix is too far from the truth: queues would settle in a wrong state. There each
-    # class keeps its own occupancy and takes the speed of the cell ahead, which is blunter but always right.
-    plain = _has_two_humps(m, c, mix) & (minimum(mix.o_m, mix.o_c) > 0)
+    # class keeps its own occupancy and takes the speed of the cell ahead, which is blunter but converges.
+    plain = _has_two_humps(m, c, mix)
     return _class_fluxes(m, c, mix, select(plain, ahead, z), select(plain, behind, z))
 
 

@@ -60,6 +60,7 @@ def _find_fluxes(fill_fluxes: Callable[..., None], work: ClassWork, now: Cells) 
         fill_fluxes(work, now, start, stop)
         for i in each(start, stop):
             fastest = highest(fastest, fastest_wave(law, cell(now, i), cell(now, shift(i, 1))))
+        for i in each(start, stop):
             empty += count(is_empty(law, now.density[i]))
     if empty:
         for i in each(0, faces):

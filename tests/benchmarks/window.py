@@ -46,7 +46,7 @@ def launch():
 
 
 def open_window(preset, changes):
-    """A user at a full-screen window whose engine is ready, and a list that gets the time of each paint of a plot."""
+    """A user at a full-screen window whose engine is ready, and a way to learn when a plot first paints each frame."""
     from PySide6.QtCore import QEvent, QObject
     from user import User, wait, wait_until
 
@@ -64,12 +64,12 @@ def open_window(preset, changes):
     class Paints(QObject):
         def __init__(self, plot):
             super().__init__(window)
-            self.times = []
+            self.times = {}
             plot.viewport().installEventFilter(self)
 
         def eventFilter(self, watched, event):
             if event.type() == QEvent.Type.Paint:
-                self.times.append(time.perf_counter())
+                self.times.setdefault(window.session.time, time.perf_counter())
             return False
 
     return User(window), lambda plot: Paints(plot).times
@@ -110,7 +110,7 @@ def playback(model, drawing):
     user.session.play()
     paints = paints_of(user.window.density.plot)
     wait(8000)
-    gaps = np.diff(paints)
+    gaps = np.diff(list(paints.values()))
     engine = user.session.run.engine
     print(f"{model:8}{drawing:7}{engine:9}{1 / gaps.mean():5.1f} frames/s, longest stall {1e3 * gaps.max():3.0f} ms")
 

@@ -20,7 +20,7 @@ _WIDEST_CELLS = 40
 _WIDEST_PART = 0.3  # of the road
 _EDGE = 0.05  # of the steepest rise
 _MOST_PER_FRAME = 50
-_CELLS_PER_BATCH = 100_000
+_CELLS_PER_BATCH = 20_000  # a few milliseconds between pauses
 
 
 class Fronts(NamedTuple):
