@@ -26,7 +26,7 @@ from solver.models.coupled import (
 
 @elementwise
 def _class_fluxes(m: Law, c: Law, mix: Mix, z: Values, packed: Values) -> tuple[Values, Values]:
-    """Area per second and metre of width at the speeds of occupancy z, packed to `packed`. Nobody leaves faster than w."""
+    """Area per second and metre of width, with the speeds of z and the mix packed to `packed`. None outruns its w."""
     packing = packed * per_occupancy(mix)
     return (
         mix.o_m * minimum(packing * speed(m, mix.w_m, z), maximum(mix.w_m, 0.0)),

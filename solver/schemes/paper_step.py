@@ -13,6 +13,7 @@ from solver.engine.primitives import (
     Index,
     Values,
     among,
+    clamp,
     count,
     each,
     elementwise,
@@ -68,7 +69,8 @@ def _find_fluxes(fill_fluxes: Callable[..., None], work: ClassWork, now: Cells) 
             work.flux[i] = select(nobody, 0.0, work.flux[i])
             work.momentum_flux[i] = select(nobody, 0.0, work.momentum_flux[i])
             # Nothing checks the X of a trace. Left as it is, it could be absurd when the trace grows back into traffic.
-            now.momentum[i] = select(nobody, now.density[i] * now.w[i], now.momentum[i])
+            sound = clamp(now.momentum[i], now.density[i] * now.p[i], now.density[i] * now.w[i])
+            now.momentum[i] = select(nobody, sound, now.momentum[i])
         _mark_fronts(work, now)
         _use_godunov(work, now)
     return fastest
