@@ -116,7 +116,7 @@ class Editor(View):
             return
         faces, (left, right) = grid.faces(self.session.scenario), self.canvas.box.viewRange()[0]
         first, last = (
-            max(int(np.searchsorted(faces, left)) - 1, 0),
+            min(max(int(np.searchsorted(faces, left)) - 1, 0), len(values) - 1),  # the view may be of a longer road
             min(int(np.searchsorted(faces, right)), len(values)),
         )
         edges = np.unique(np.linspace(first, max(last, first + 1), _MOST_STEPS + 1).astype(int))
