@@ -1,5 +1,6 @@
 """Opening and saving scenarios."""
 
+import os
 import re
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +15,7 @@ from hetaro_gui.banner import Banner, Message
 from hetaro_gui.dialogs import ask
 from hetaro_gui.document import Origin
 from hetaro_gui.imports.attempt import Attempt
+from hetaro_gui.reading import Read, Reading
 from hetaro_gui.session import Session
 from solver.io.tables.linked import UnsettledLink
 from solver.io.tables.table import SUFFIXES
@@ -30,6 +32,7 @@ class Files(QObject):
         super().__init__(window)
         self._window, self._banner, self._background = window, banner, session.background
         self._document, self._preferences = session.document, session.preferences
+        self.reading = Reading(self, session)
         self.recent_menu, self.presets_menu = QMenu("Open &recent", window), QMenu("&Presets", window)
         self.recent_menu.aboutToShow.connect(self._list_recent)
         self.presets_menu.aboutToShow.connect(self._list_presets)
@@ -90,28 +93,31 @@ class Files(QObject):
 
     def open(self, source: str | Path, answers: dict[str, Any] | None = None) -> None:
         """A path, or the name of a preset. `answers` are keys that settle how to read the tables that it names."""
+        if isinstance(source, Path) and source.suffix.lower() in SUFFIXES:
+            self.table_chosen.emit(source)
+        else:
+            self.reading.start(source, answers or {}, partial(self._take, source, answers or {}))
+
+    def _take(self, source: str | Path, answers: dict[str, Any], read: Read) -> None:
         path, origin = source if isinstance(source, Path) else None, self._document.origin
-        if path and path.suffix.lower() in SUFFIXES:
-            self.table_chosen.emit(path)
-            return
-        remarks: list[str] = []
         try:
-            scenario = solver.load(source, answers, warn=remarks.append)  # a bad file is reported before any question
+            scenario = read.scenario()  # a bad file is reported before any question
             if not self.may_discard():
                 return
-            if self._document.origin is not origin:  # the answer was to save, perhaps over it
-                scenario = solver.load(source, answers, warn=lambda _: None)
+            now = self._document.origin
+            if now is not origin and path and now.path and os.path.realpath(now.path) == os.path.realpath(path):
+                scenario = self._document.committed  # the answer was to save over this very file
             self._document.open(scenario, Origin(path, scenario))
         except UnsettledLink as error:
-            self._ask_about_table(error, lambda more: self.open(source, (answers or {}) | more))
+            self._ask_about_table(error, lambda more: self.open(source, answers | more))
             return
         except solver.HetaroError as error:
             self._banner.post("file", Message(f"{Path(source).name} was not opened. {error}", "error"))
             return
         if path:
             self._remember(path)
-        if remarks:
-            self._banner.post("file", Message(" ".join(remarks), "warning"))
+        if read.remarks:
+            self._banner.post("file", Message(" ".join(read.remarks), "warning"))
 
     def _ask_about_table(self, error: UnsettledLink, then: Callable[[dict[str, Any]], None]) -> None:
         from hetaro_gui.imports.preview import PreviewDialog

@@ -11,6 +11,7 @@ import solver
 from hetaro_gui.banner import Banner, Message
 from hetaro_gui.document import Document, Origin
 from hetaro_gui.files import Files
+from hetaro_gui.reading import Read
 
 _DELAY_MS = 500
 
@@ -55,8 +56,11 @@ class Recovery(QObject):
                     self._banner.post(draft.name, Message(text, "warning", "Restore it", restore, discard))
 
     def _restore(self, draft: Path) -> None:
+        self._files.reading.start(draft, {}, partial(self._take, draft))
+
+    def _take(self, draft: Path, read: Read) -> None:
         try:
-            scenario = solver.load(draft)
+            scenario = read.scenario()
             if self._files.may_discard():
                 self._document.open(scenario, Origin(None, None))
                 if self._keep():

@@ -192,6 +192,7 @@ class MainWindow(QMainWindow):
         for key, part in self._remembered.items():
             self.preferences.keep_layout(key, part.saveState())
         self.preferences.sync()
+        self.files.reading.stop()
         self._recovery.close()
         self.session.close()
         self.hide()

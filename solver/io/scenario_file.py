@@ -1,5 +1,6 @@
 """Scenario files and presets."""
 
+import itertools
 import re
 import tomllib
 import warnings
@@ -23,6 +24,8 @@ from solver.scenario.validation import build
 STREET = "signalised-street"  # the preset that a fit is tried on
 _PRESETS = RESOURCES / "presets"
 _POINTS_ON_ONE_LINE = 6
+_NUMBERS_PER_PAUSE = 1000
+_QUICK_BYTES = 100_000
 _HINTS = {
     r"[\u00a0\u2009\u200b\u202f]": "that is a special space, as word processors write: retype it",
     r"[“”„‘’]": 'use straight quotes (")',
@@ -59,10 +62,20 @@ def _hint(text: str, error: Exception) -> str:
     return ""
 
 
-def _tables_in(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, limits.FILE_BYTES))
+def _tables_in(path: Path, pause: Callable[[], None]) -> dict[str, Any]:
+    text, numbers = decode(read_bytes(path, limits.FILE_BYTES)), itertools.count(1)
+    for kind in FEATURES:
+        # Parsing a great many would take long. The margin is for a title or description that quotes the header.
+        if text.count(f"\n[[{kind}]]") > 3 * limits.FEATURES:
+            raise ScenarioError(f"at most {limits.FEATURES} are allowed", kind)
+
+    def number(digits: str) -> float:
+        if next(numbers) % _NUMBERS_PER_PAUSE == 0:
+            pause()
+        return float(digits)
+
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=number)
     except (ValueError, RecursionError) as error:
         if path.suffix.lower() in SUFFIXES and not re.search(r"(?m)^\w+ = ", text):
             raise ScenarioError(
@@ -86,8 +99,14 @@ def load(
     The tables that it names are read into it. `choices` settle what they leave open, such as {"speed_unit": "km/h"},
     and `warn` is told what is skipped or assumed.
     """
-    path, changes, choices = locate(source), changes or {}, choices or {}
-    data = apply_changes(_tables_in(path), changes)
+    return read(locate(source), changes or {}, choices or {}, warn, lambda: None)
+
+
+def read(
+    path: Path, changes: dict[str, Any], choices: Choices, warn: Callable[[str], None], pause: Callable[[], None]
+) -> Scenario:
+    """`load` for a thread: `pause` is called often, and may raise to cancel."""
+    data = apply_changes(_tables_in(path, pause), changes)
     # A name in the file is relative to the file, and one that overrides it, to where the user is.
     folders = {section: Path() if {section, f"{section}.file"} & set(changes) else path.parent for section in KINDS}
     links = [link for section in KINDS if (link := take_link(data, section, folders[section]))]
@@ -95,8 +114,20 @@ def load(
         raise ScenarioError(f"{flag_of(next(iter(choices)))} is for initial.file or inflow.file, and there is neither")
     scenario = build(data)
     for link in links:
-        scenario = with_link(scenario, link, choices, warn)
+        scenario = with_link(scenario, link, choices, warn, pause)
     return scenario
+
+
+def is_slow(path: Path) -> bool:
+    """Whether the file, or a table that it names, is too large to read in a moment."""
+    try:
+        if path.stat().st_size > _QUICK_BYTES:
+            return True
+        data = _tables_in(path, lambda: None)
+        links = [take_link(data, section, path.parent) for section in KINDS]
+        return any(link and link.path.stat().st_size > _QUICK_BYTES for link in links)
+    except (OSError, ValueError):  # reading it will soon say what is wrong
+        return False
 
 
 def _entry(key: str, value: Any) -> str:

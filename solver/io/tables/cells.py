@@ -14,7 +14,7 @@ from solver.io.tables.headers import is_number
 from solver.io.tables.numerals import Cell, Percentage
 
 _SAMPLE_LINES = 120
-_ROWS_PER_PAUSE = 2000
+ROWS_PER_PAUSE = 2000
 
 
 class Row(NamedTuple):
@@ -26,7 +26,7 @@ def _kept(rows: Iterable[Row], name: str, pause: Callable[[], None]) -> list[Row
     """The rows that hold something, within the limits."""
     kept, cells = [], 0
     for count, row in enumerate(rows):
-        if count % _ROWS_PER_PAUSE == 0:
+        if count % ROWS_PER_PAUSE == 0:
             pause()
         if row.cells.count("") < len(row.cells):
             kept.append(row)
@@ -82,6 +82,14 @@ def _separator_of(text: str) -> str:
     return next((mark for mark in "\t;|" if scores[mark][0] > most / 2), max(", ", key=scores.__getitem__))
 
 
+def _cells_in(text: str, separator: str) -> int:
+    """Roughly, without splitting."""
+    if separator != " ":
+        return text.count("\n") + text.count(separator)
+    # Spaces also pad the columns, so only those before a number count.
+    return text.count("\n") - text.count("\n ") + sum(text.count(f" {first}") for first in "-0123456789")
+
+
 def text_rows(text: str, name: str, pause: Callable[[], None]) -> tuple[list[Row], str]:
     """The rows, and the separator."""
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:2000])) > 3:
@@ -90,7 +98,7 @@ def text_rows(text: str, name: str, pause: Callable[[], None]) -> tuple[list[Row
     if declared := re.match(r'(?i)"?sep=([,;|\t])"?(?=\n)', text):
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator_of(text)
-    if text.count("\n") + (separator != " ") * text.count(separator) > limits.TABLE_CELLS:
+    if _cells_in(text, separator) > limits.TABLE_CELLS:
         raise _too_many_cells(name)
     try:
         return _kept(_split(text, separator), name, pause), separator

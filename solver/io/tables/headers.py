@@ -75,6 +75,7 @@ _CLASSES = ("other", "motorcycle", "car", "total")
 _FILLER = frozenset(
     re.findall(r"\w+", "veh per of the in mean average avg initial observed measured traffic area space rate passenger")
 )
+_UNIT_WORDS = {"veh", "per", "ms", *(word for units in UNITS.values() for name in units for word in name.split())}
 _INCOMPARABLE = frozenset(("lane", "lanes", "ln", "pcu", "pcus", "pce", "vphpl"))
 
 
@@ -102,6 +103,8 @@ def _take_unit(words: list[str], quantity: str) -> tuple[Unit | None, list[str]]
         text = re.sub(r"\bms\b", "m s", text)
     rate = quantity in ("density", "flow")
     for spelling, unit in UNITS.get(quantity, {}).items():
+        if spelling.partition(" ")[0] not in text.split():
+            continue
         before = r"(?:(?:veh per|veh|per) ([1-9]\d{0,3}) )?" if rate else "()"
         pattern = rf"(?<!\S){before}{spelling.replace(' ', '(?: per)? ')}(?!\S)"
         if found := re.search(pattern, text):
@@ -155,8 +158,10 @@ def meaning_of(name: str, quantity: str = "") -> Meaning:
     return Meaning(quantity, vehicle, unit, tuple(word for word in rest if word not in known))
 
 
+@lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
-    return any(unit_named(text, quantity) for quantity in UNITS)
+    foreign = any(word not in _UNIT_WORDS and not word.isdigit() for word in words_of(text))  # far quicker to tell
+    return not foreign and any(unit_named(text, quantity) for quantity in UNITS)
 
 
 def is_number(cell: Cell) -> bool:

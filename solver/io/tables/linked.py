@@ -75,7 +75,9 @@ def _remarks(link: Link, found: Any, scenario: Scenario) -> list[str]:
     return [f"{what}, set {road}."] * bool(road)
 
 
-def with_link(scenario: Scenario, link: Link, choices: Choices, warn: Callable[[str], None]) -> Scenario:
+def with_link(
+    scenario: Scenario, link: Link, choices: Choices, warn: Callable[[str], None], pause: Callable[[], None]
+) -> Scenario:
     """The scenario with the file's numbers in it. `choices` override those that the scenario gave."""
     # The command's columns are for both files, and each takes the roles that it has.
     own = KINDS[link.section].roles
@@ -85,7 +87,7 @@ def with_link(scenario: Scenario, link: Link, choices: Choices, warn: Callable[[
     try:
         if os.path.exists(link.path) and not link.path.is_file():  # noqa: PTH110 (Path's raises for a long name)
             raise ScenarioError(f"{link.path} is not a file")  # reading a pipe could wait for ever
-        reader = Reader(table.read(link.path), KINDS[link.section], merged)
+        reader = Reader(table.read(link.path, pause), KINDS[link.section], merged, pause)
         found = reader.read(scenario)
         result = scenario.updated({key: value for key, value in found.changes.items() if key not in link.kept})
     except Unsettled as error:

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from solver import limits
 from solver.errors import ScenarioError
 from solver.io.files import decode, read_bytes
-from solver.io.tables.cells import Row, text_rows, workbook_rows
+from solver.io.tables.cells import ROWS_PER_PAUSE, Row, text_rows, workbook_rows
 from solver.io.tables.headers import is_number, is_unit, meaning_of
 from solver.io.tables.numerals import Cell
 
@@ -100,15 +100,20 @@ def _names_and_start(rows: list[Row], numbers: list[int]) -> tuple[list[str], in
     return names, start
 
 
-def _table(source: str, sheet: str, separator: str, rows: list[Row]) -> Table | None:
-    numbers = [sum(map(is_number, row.cells)) for row in rows[: _HEADER_WITHIN + 10]]
+def _table(source: str, sheet: str, separator: str, rows: list[Row], pause: Callable[[], None]) -> Table | None:
+    numbers = []
+    for row in rows[: _HEADER_WITHIN + 10]:
+        pause()
+        numbers.append(len(list(islice(filter(is_number, row.cells), 2))))  # two make it a row of data
     if not any(count > 1 for count in numbers):
         return None
     names, start = _names_and_start(rows, numbers)
     if not separator:
         names += [""] * (max(len(row.cells) for row in rows) - len(names))
     data, left_out = [], {}
-    for row in rows[start:]:
+    for count, row in enumerate(rows[start:]):
+        if count % ROWS_PER_PAUSE == 0:
+            pause()
         first = next(cell for cell in row.cells if cell != "")
         if isinstance(first, str) and _REMARK.match(first):
             left_out[row.line] = "a comment" if first.startswith("#") else f"a summary, “{first[:20]}”"
@@ -132,7 +137,7 @@ def parse(data: bytes, source: str, pause: Callable[[], None] = lambda: None) ->
         sheets = {"": rows}
     if not any(sheets.values()):
         raise ScenarioError(f"{source} is empty")
-    tables = [table for sheet, rows in sheets.items() if (table := _table(source, sheet, separator, rows))]
+    tables = [table for sheet, rows in sheets.items() if (table := _table(source, sheet, separator, rows, pause))]
     if not tables:
         formulas = "" if separator else "; formulas count only once a spreadsheet program has saved their values"
         raise ScenarioError(f"{source} has no rows of data: a table needs two columns of numbers{formulas}")
