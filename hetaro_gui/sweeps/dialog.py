@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLabel, QProgressBar, QPushButton, QSizePolicy
 
 from hetaro_gui.background import Task
+from hetaro_gui.banner import Message
 from hetaro_gui.dialogs import ask
 from hetaro_gui.exports import CSV, FIGURES
 from hetaro_gui.sweeps.board import Board
@@ -212,5 +213,8 @@ class SweepDialog(QDialog):
         def report(task: Task) -> None:
             self._refuse(task.error and f"Not exported: {task.error}")
             self.status.setText(self.job.status if task.error else f"Exported {path}")
+            if task.error and not self.isVisible():
+                failure = Message(f"Not exported: {task.error}", "error", "Back to the charts", self.come_forward)
+                self._window.banner.post("export", failure)
 
         self._window.session.background.start(f"Exporting {path.name[:40]}", lambda task: save(), report)

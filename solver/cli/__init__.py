@@ -1,6 +1,7 @@
 """The `hetaro` command. Each subcommand is a module with HELP, add_arguments and execute, listed in COMMANDS."""
 
 import argparse
+import errno
 import os
 import sys
 
@@ -13,6 +14,7 @@ COMMANDS = {"run": run, "paper": paper, "sweep": sweep, "fit": fit, "presets": p
 BAD_INPUT = 2
 INTERRUPTED = 130  # what shells report for Ctrl-C
 PIPE_CLOSED = 141
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _command_parser(name: str) -> Parser:
@@ -35,6 +37,10 @@ def _main_parser() -> Parser:
     return parser
 
 
+def _drop_output() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would complain
+
+
 def main(argv: list[str], open_window: window.OpenWindow) -> int:
     """Carry out a command line and return its exit status."""
     try:
@@ -52,6 +58,12 @@ def main(argv: list[str], open_window: window.OpenWindow) -> int:
         print("hetaro: interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would complain
+        _drop_output()
         return PIPE_CLOSED
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _drop_output()  # named files report their own failures, so this is where the output was redirected
+        print(f"hetaro: cannot write the output: {error.strerror}", file=sys.stderr)
+        return BAD_INPUT
     return 0

@@ -118,7 +118,11 @@ def execute(options: argparse.Namespace) -> None:
             sweep.run(engine=options.engine, workers=options.workers, progress=lambda _: progress(sweep.fraction))
     finally:  # finished rows are kept, whatever stopped the rest
         if (finished := int(sweep.finished.sum())) and options.out is not None:
-            sweep_out.write_table(sweep, options.out)
+            try:
+                sweep_out.write_table(sweep, options.out)
+            except WriteError:
+                _print_table(sweep, options.show or DELAY)  # the runs may have taken hours
+                raise
             if finished < len(sweep):
                 print(f"hetaro: {options.out} holds the {finished:,} finished runs of {len(sweep):,}", file=sys.stderr)
         elif finished and (options.figure is None or finished < len(sweep)):
