@@ -145,6 +145,15 @@ class Plot(pg.PlotWidget):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.reset.emit()
 
+    def close(self) -> bool:
+        """pyqtgraph's own fails under the pointer, and the second time."""
+        if not self.closed:
+            self.scene().hoverItems.clear()
+            self.hide()
+            self.box.blockSignals(True)
+            super().close()
+        return True
+
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
         self.left.emit()
