@@ -1,14 +1,25 @@
 """A scenario laid onto its cells."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from solver.scenario import profiles
-from solver.scenario.profiles import Array
+from solver.scenario.profiles import Array, Profile
 from solver.scenario.schema import CLASSES, Narrowing, Scenario
 
 
+def _faces(length: float, cells: int) -> Array:
+    return length * np.arange(cells + 1) / cells
+
+
+@lru_cache(maxsize=4)  # one edit asks for the same ones several times, and on a fine grid they take long
+def _averages(profile: Profile, length: float, cells: int) -> Array:
+    return profiles.cell_averages(profile, _faces(length, cells))
+
+
 def faces(scenario: Scenario) -> Array:
-    return scenario.road.length * np.arange(scenario.run.cells + 1) / scenario.run.cells
+    return _faces(scenario.road.length, scenario.run.cells)
 
 
 def centres(scenario: Scenario) -> Array:
@@ -38,7 +49,7 @@ def widths(scenario: Scenario) -> Array:
 
 
 def initial_density(scenario: Scenario, name: str) -> Array:
-    return profiles.cell_averages(scenario.density_profile(name), faces(scenario))
+    return _averages(scenario.density_profile(name), scenario.road.length, scenario.run.cells).copy()
 
 
 def initial_occupancy(scenario: Scenario) -> Array:
@@ -48,4 +59,4 @@ def initial_occupancy(scenario: Scenario) -> Array:
 def drawn_speed(scenario: Scenario, name: str) -> Array | None:
     """Initial speeds by cell, or None where they are left at equilibrium."""
     profile = getattr(scenario.initial, f"{name}_speed")
-    return None if profile == "equilibrium" else profiles.cell_averages(profile, faces(scenario))
+    return None if profile == "equilibrium" else _averages(profile, scenario.road.length, scenario.run.cells).copy()

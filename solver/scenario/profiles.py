@@ -1,5 +1,7 @@
 """Profiles: a number, or points joined by lines. A repeated x is a jump; the end values extend outwards."""
 
+from functools import lru_cache
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -48,7 +50,8 @@ def checked(value: Any, most: float) -> Profile:
 
 def knots(profile: Profile) -> tuple[Array, Array]:
     """The profile's x and values as arrays."""
-    table = np.array(profile if isinstance(profile, tuple) else [(0.0, profile)], dtype=float)
+    points = profile if isinstance(profile, tuple) else [(0.0, profile)]
+    table = np.fromiter(chain.from_iterable(points), float, 2 * len(points)).reshape(-1, 2)
     return table[:, 0], table[:, 1]
 
 
@@ -99,6 +102,7 @@ def averages_of_knots(x: Array, values: Array, faces: Array) -> Array:
     return np.bincount(cell, means * (np.diff(edges) / np.diff(faces)[cell])).astype(float)
 
 
+@lru_cache(maxsize=4)  # each class asks for its share of the total again and again
 def scaled(profile: Profile, factor: float = 1.0, stretch: float = 1.0) -> Profile:
     """The profile with its values multiplied by `factor` and its x by `stretch`."""
     x, values = knots(profile)
