@@ -14,6 +14,7 @@ resource = pytest.importorskip("resource")
 
 HETARO = [sys.executable, str(Path(__file__).parents[2] / "main.py")]
 STREET = ["signalised-street", "--set", "run.duration=2", "--set", "run.cells=20", "--set", "detector.0.position=9"]
+STREET += ["--set", r"title==$\nonsense{$ <b>"]  # which no writer may try to typeset
 SWEEP = ["sweep", *STREET, "--vary", "road.width=7,8", "--workers", "1"]
 WRITERS = {
     "run.csv": ["run", *STREET, "--out"],

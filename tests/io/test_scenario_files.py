@@ -193,3 +193,9 @@ def test_changes_leave_the_callers_tables_alone():
     tables = [{"position": 5}]
     scenario = solver.load("paper-free-20", {"detector": tables, "detector.0.position": 9})
     assert (scenario.detector[0].position, tables) == (9, [{"position": 5}])
+
+
+def test_far_too_many_features_are_refused_before_parsing(tmp_path):
+    (path := tmp_path / "many.toml").write_text("[[signal]]\nposition = 1\n" * 5000 + "not TOML")
+    with pytest.raises(ScenarioError, match="signal: at most 1000"):
+        solver.load(path)

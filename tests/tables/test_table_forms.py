@@ -11,6 +11,7 @@ from solver import ScenarioError, limits
 from solver.io.tables.headers import meaning_of
 from solver.io.tables.numerals import numeral
 from solver.io.tables.questions import Unsettled
+from solver.io.tables.table import parse
 
 HEADER = "x (m),Car density (veh/km),Car speed (km/h)"
 ROWS = ["0,12.5,54", "500,1100.25,18", "2000,40,36"]
@@ -202,3 +203,15 @@ def test_a_workbook_that_unpacks_too_large_is_refused_unread(write, monkeypatch)
     monkeypatch.setattr(limits, "FILE_BYTES", 1_000_000)
     with pytest.raises(ScenarioError, match="unpacks to more than the limit of 1 MB"):
         solver.read_observations(path)
+
+
+@pytest.mark.parametrize("padding", ["", "   "])
+def test_too_many_cells_between_spaces_are_refused_unsplit(monkeypatch, padding):
+    def split():
+        raise AssertionError("the rows are being split")
+
+    monkeypatch.setattr(limits, "TABLE_CELLS", 300)
+    row = f"{padding}1 {padding}-2 {padding}3\n".encode()
+    assert len(parse(row * 100, "t.txt")[0].rows) == 100
+    with pytest.raises(ScenarioError, match="limit of 300 cells"):
+        parse(row * 101, "t.txt", split)

@@ -87,7 +87,8 @@ def _cells_in(text: str, separator: str) -> int:
     if separator != " ":
         return text.count("\n") + text.count(separator)
     # Spaces also pad the columns, so only those before a number count.
-    return text.count("\n") - text.count("\n ") + sum(text.count(f" {first}") for first in "-0123456789")
+    indented = text.startswith(" ") + text.count("\n ")
+    return text.count("\n") - indented + sum(text.count(f" {first}") for first in "-0123456789")
 
 
 def text_rows(text: str, name: str, pause: Callable[[], None]) -> tuple[list[Row], str]:
