@@ -26,7 +26,8 @@ class Preferences(QObject):
         super().__init__()
         self._settings = settings
         self._choices = {
-            key: value if (value := self._stored(key)) in options else options[0] for key, options in CHOICES.items()
+            key: value if isinstance(value := self._stored(key), str) and value in options else options[0]
+            for key, options in CHOICES.items()
         }
 
     def _stored(self, key: str) -> Any:

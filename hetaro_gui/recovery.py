@@ -22,6 +22,17 @@ def _lock_for(draft: Path) -> QLockFile:
     return lock
 
 
+def _is_abandoned(draft: Path) -> bool:
+    lock = _lock_for(draft)
+    if lock.tryLock(0):
+        lock.unlock()
+        return True
+    with suppress(OSError):
+        # A power cut can leave a lock blank, and Qt never finds one stale that names no process.
+        return not Path(lock.fileName()).read_bytes().strip(b"\0") and lock.removeStaleLockFile()
+    return False
+
+
 class Recovery(QObject):
     def __init__(self, folder: Path, document: Document, files: Files, banner: Banner) -> None:
         super().__init__(files)
@@ -49,8 +60,7 @@ class Recovery(QObject):
     def _offer(self) -> None:
         with suppress(OSError):
             for draft in sorted(self._folder.glob("*.toml"), key=lambda path: path.stat().st_mtime):
-                if (lock := _lock_for(draft)).tryLock(0):  # no living window owns it
-                    lock.unlock()
+                if _is_abandoned(draft):
                     text = "Hetaro closed with unsaved work last time. Dismissing this discards it."
                     restore, discard = partial(self._restore, draft), partial(self._discard, draft)
                     self._banner.post(draft.name, Message(text, "warning", "Restore it", restore, discard))

@@ -122,6 +122,7 @@ def test_layout_and_choices_are_remembered(launch):
     "content",
     [
         b"\x00\xff\xfe[[[",
+        b"[General]\nunits=@ByteArray(si)\ntheme=@Rect(1 2 3 4)\n",
         b"[General]\nunits=3,4\nrecent=@Variant(\\0\\0\\0\\x7f)\n[layout]\npanel=@ByteArray(zz)\nwindow=7\n",
     ],
 )

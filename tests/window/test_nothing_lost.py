@@ -24,7 +24,8 @@ application.exec()
 """
 
 
-def test_unsaved_work_outlives_a_killed_process(launch, tmp_path):
+@pytest.mark.parametrize("power_cut", [False, True])
+def test_unsaved_work_outlives_a_killed_process(launch, tmp_path, power_cut):
     folder = tmp_path / "settings"
     command = [sys.executable, "-c", DOOMED, folder / "hetaro.ini"]
     with subprocess.Popen(command, cwd=Path(__file__).parents[2]) as process:
@@ -32,6 +33,8 @@ def test_unsaved_work_outlives_a_killed_process(launch, tmp_path):
             wait_until(lambda: list(folder.glob("unsaved/*.toml")))
         finally:
             process.kill()
+    if power_cut:
+        next(folder.glob("unsaved/*.lock")).write_bytes(b"")
     user = launch()
     user.click(user.window.banner.button)
     assert user.scenario == solver.load("signalised-street", {"road.width": 9.25})
