@@ -21,8 +21,17 @@ _MODELS = {
 _ABOUT = f"""<h3>Hetaro {__version__}</h3>
 <p>Mixed car and motorcycle traffic, after J. Nanyondo and H. Kasumba, <i>Analysis of Heterogeneous Vehicular
 Traffic: Using Proportional Densities</i>, arXiv:2306.00692.</p>
-<p>Draw with the left button. The wheel zooms along the road, the middle button pans, and a click on the map goes to
-that time. Every command's key is shown in its menu.</p><p>MIT licence.</p>"""
+<p>MIT licence.</p>"""
+_GUIDE = """<h3>Getting started</h3>
+<p><b>Draw</b> on the top plot with the left button, and press <b>Space</b>. The map shows the whole run, with time upwards;
+click it to go to a time.</p>
+<p><b>paper</b> is the published model, whose classes never meet. Choose <b>coupled</b> for queues and filtering.</p>
+<p><b>Signals, narrowings and detectors</b> come from the three tools above the drawing. Drag one by its handle, double-click to
+edit it, and press Delete to remove it.</p>
+<p><b>To compare</b>, press Pin and change something. <b>To see a whole curve</b>, use the Study menu.</p>
+<p><b>Your own data:</b> drop a CSV or xlsx file on the window.</p>
+<p>The wheel zooms along the road, and the middle button pans. Every command's key is shown in its menu. The manual is the
+folder <tt>docs</tt> in Hetaro's source.</p>"""
 
 
 def _fill(menu: QMenu, *entries: QAction | QMenu | None) -> QMenu:
@@ -142,8 +151,9 @@ class Menus:
             action(window, "Show the &whole road", editor.canvas.show_whole_road, "Ctrl+0"),
             action(window, "Reset the &layout", window.reset_layout),
         )
-        about = action(window, "&About Hetaro", partial(QMessageBox.about, window, "About Hetaro", _ABOUT), "F1")
-        _fill(bar.addMenu("&Help"), about)
+        about = action(window, "&About Hetaro", partial(QMessageBox.about, window, "About Hetaro", _ABOUT))
+        guide = action(window, "&Getting started", partial(QMessageBox.about, window, "Hetaro", _GUIDE), "F1")
+        _fill(bar.addMenu("&Help"), guide, about)
 
     def _build_tool_bar(self, window: "MainWindow") -> None:
         bar = QToolBar("Tools", movable=False, iconSize=QSize(20, 20))

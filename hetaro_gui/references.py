@@ -29,6 +29,7 @@ class Reference(NamedTuple):
     width: float
     profiles: Callable[[str, tuple[float, float]], Profiles]  # of a quantity, for a stretch of road
     in_class_colours: bool = True
+    of_the_grid: bool = False
 
 
 def _of_frame(frame: Frames, quantity: str, stretch: tuple[float, float]) -> Profiles:
@@ -96,19 +97,12 @@ class References(QObject):
     def _take_grid(self, task: Task) -> None:
         self.grid, self.grid_error, self._grid_task = task.result, task.error, None
         if self.grid and self._session.time == 0 and not self._session.playing:  # at the start, all grids agree
-            self._session.seek(self._session.run.history.end)
+            self._session.seek(self._session.scenario.run.duration / 3)
         self.changed.emit()
 
     def drop_grid(self) -> None:
         self.grid = None
         self.changed.emit()
-
-    def peak(self, quantity: str) -> float:
-        """The highest value that the pinned run and the finer grids reach."""
-        peaks = [run.history.peak(quantity)] if (run := self.other_run) else []
-        for finer in self.grid.runs[1:] if self.grid else ():
-            peaks += [float(finer.field(name, quantity).max()) for name in CLASSES]
-        return max(peaks, default=0.0)
 
     def at(self, frame: Frames) -> list[Reference]:
         """Those that have something to show beside this frame."""
@@ -118,7 +112,7 @@ class References(QObject):
         if self.grid:
             for finer, dashes in zip(self.grid.runs[1:], (style.DotLine, style.SolidLine), strict=True):
                 label = f"{finer.scenario.run.cells:,} cells"
-                found.append(Reference(label, dashes, 1.1, partial(_of_frame, frame_at(finer, time))))
+                found.append(Reference(label, dashes, 1.1, partial(_of_frame, frame_at(finer, time)), of_the_grid=True))
         if self.exact and 0 < time <= self.exact.valid_until and self._session.preferences["exact"] == "on":
             if self._error[0] is not frame:  # both plots ask
                 self._error = frame, sum(self.exact.errors(frame).values())

@@ -44,7 +44,7 @@ class Session(QObject):
         self.playing = False
         self.rate = 1.0
         self._pending_step: bool | None = None
-        self._ticked = self._announced_at = 0.0
+        self._ticked = self._announced_at = self._furthest = 0.0
         self._unannounced = False
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -66,6 +66,11 @@ class Session(QObject):
         return float(self.frame.time[0])
 
     @property
+    def horizon(self) -> float:
+        """How far the map shows the run. Without the forecast, that is only as far as it has been seen."""
+        return math.inf if self.preferences["forecast"] == "on" else self._furthest
+
+    @property
     def outlook(self) -> Run:
         return self.forecast.draft or self.run
 
@@ -84,6 +89,7 @@ class Session(QObject):
         if self.run is not self.references.pinned:
             self.run.cancel()
         self.run, self.frame = Run(self.document.start), self.document.start
+        self._furthest = 0.0
         self._set_playing(False)
         if not (released or self.document.dragging):
             self.forecast.clear()
@@ -101,11 +107,8 @@ class Session(QObject):
     def _follow_preference(self, key: str) -> None:
         if key == "forecast":
             self.forecast.clear()
-            self.look_ahead() if self.preferences[key] == "on" else self._forget_unplayed()
-
-    def _forget_unplayed(self) -> None:
-        if self.time == 0 and not self.playing:  # so that a class can be asked to predict it
-            self._restart()
+            self._furthest = self.time
+            self.look_ahead()
 
     def compute(self) -> None:
         """Start the run, if it has not started, without playing it."""
@@ -130,7 +133,7 @@ class Session(QObject):
 
     def _show(self, at: float) -> None:
         if at != self.time:
-            self.frame = self.run.history.at(at)
+            self.frame, self._furthest = self.run.history.at(at), max(self._furthest, at)
             self.moved.emit()
 
     def play(self) -> None:

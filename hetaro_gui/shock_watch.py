@@ -70,6 +70,7 @@ class ShockWatch(QObject):
         due = frames.time[-1] > self.searched_until
         if session.run.computing:  # only as playback nears the end of what is known, so that the searches cost little
             due = frames.time[-1] > 1.3 * self.searched_until and session.time > 0.8 * self.searched_until
+            due |= not session.playing and session.time > self.searched_until
         if due and self._task is None:
             self.searched_until = float(frames.time[-1])
             self._task = self._session.background.start("", lambda task: find_shocks(frames, task.pause), self._take)

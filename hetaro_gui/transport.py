@@ -75,6 +75,9 @@ class Transport(QWidget):
         self.rate = Choice(_RATES, "Playback speed, in simulated seconds per second ([ and ])")
         self.rate.choose(session.rate)
         self.rate.currentIndexChanged.connect(self._set_rate)
+        self._suited_rate = session.rate
+        session.restarted.connect(self._suit_rate)
+        self._suit_rate()
         self.timeline = Timeline(session)
         self.clock = label()
         self.play_button = tool_button(self.play, with_text=True)
@@ -89,6 +92,14 @@ class Transport(QWidget):
 
     def _shift_rate(self, by: int) -> None:
         self.rate.setCurrentIndex(min(max(self.rate.currentIndex() + by, 0), self.rate.count() - 1))
+
+    def _suit_rate(self) -> None:
+        """Until the user chooses a speed, a long run plays within a minute."""
+        if self.rate.value == self._suited_rate:
+            self._suited_rate = next(
+                rate for rate in _RATES if rate >= max(1, self._session.scenario.run.duration / 60)
+            )
+            self.rate.choose(self._suited_rate)
 
     def _set_rate(self) -> None:
         self._session.rate = self.rate.value

@@ -59,6 +59,7 @@ class Canvas(RoadPlot):
             if self._gesture is None and event.button() == Qt.MouseButton.MiddleButton:
                 super().mousePressEvent(event)  # pans
             return
+        self._finish()  # in case the last release was lost
         scenario, (x, y) = self._document.committed, self._values_at(event.position())
         self._pressed = event.position()
         self.selected = handle_at(self, event.position())

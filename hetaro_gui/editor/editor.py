@@ -153,4 +153,4 @@ class Editor(View):
 
     def _paint_limit_tag(self, painter: QPainter) -> None:
         text, level = self._limit_tag
-        self.canvas.paint_tag(painter, text, QPointF(0, self.canvas.to_pixel(0, level).y() - 10), theme.current().muted)
+        self.canvas.paint_tag(painter, text, QPointF(0, self.canvas.to_pixel(0, level).y() + 10), theme.current().muted)

@@ -43,6 +43,8 @@ class InflowPanel(QWidget):
     def _follow(self) -> None:
         kind = _kind_of(self._document.scenario)
         self.kind.choose(kind)
+        # An open road without a demand goes on taking in the traffic that its first cell holds.
+        self.kind.setItemText(0, "none" if self._document.scenario.road.ends == "ring" else "as at 0 m")
         for key, field in self.fields.items():
             field.setVisible(shown := kind == ("total" if key == "total" else "class"))
             if shown:

@@ -4,7 +4,7 @@ import math
 import re
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QFocusEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 
@@ -27,13 +27,14 @@ def format_number(value: float) -> str:
 
 
 class NumberEdit(QLineEdit):
-    """Space and undo belong to the window, so that they work straight after typing a value."""
+    """Unless something is being typed, the window keeps its keys, so that they work straight after Enter."""
 
     nudged = Signal(int)
     abandoned = Signal()
 
     def __init__(self, text: str = "") -> None:
         super().__init__(text)
+        self._entered = False
         self.setAcceptDrops(False)  # a dropped file is for the window
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.533333") + 14)
@@ -42,7 +43,8 @@ class NumberEdit(QLineEdit):
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
             history = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
             table = event.matches(QKeySequence.StandardKey.Paste) and "\n" in QGuiApplication.clipboard().text().strip()
-            if event.key() == Qt.Key.Key_Space or table or (history and not self.isModified()):
+            command = history or event.text() == " " or (self._entered and event.text().isalpha())
+            if table or (command and not self.isModified()):
                 event.ignore()
                 return True
         return super().event(event)
@@ -54,3 +56,10 @@ class NumberEdit(QLineEdit):
         if event.key() == Qt.Key.Key_Escape:
             self.abandoned.emit()
         super().keyPressEvent(event)
+        self._entered = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if self._entered:
+            self.selectAll()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._entered = False
+        super().focusOutEvent(event)

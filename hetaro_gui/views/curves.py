@@ -1,5 +1,6 @@
 """Lines and points that stay quick to paint."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -57,13 +58,17 @@ class Curve(pg.PlotCurveItem):
         line, to_pixels = QPen(self.opts["pen"]), painter.transform()
         points: QPolygonF = to_pixels.map(pg.functions.arrayToQPolygonF(self.xData, self.yData))
         thick = np.abs(np.diff(self.yData)).sum() * abs(to_pixels.m22()) < _THICK_INK
-        aside = 0.5 * (line.widthF() - 1) if thick else 0.0
+        width = line.widthF() if thick else 1.0
+        if line.style() != Qt.PenStyle.SolidLine:
+            line.setDashPattern([length * width for length in line.dashPattern()])
         line.setWidthF(1)
         painter.resetTransform()
         painter.setPen(line)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for across, down in ((1, 1), (-1, -1), (1, -1), (-1, 1)) if aside > 0.1 else ((0, 0),):
-            painter.drawPolyline(points.translated(QPointF(across, down) * aside))
+        reach = 0.5 * (width - 1) / painter.device().devicePixelRatioF()
+        for aside in np.linspace(-reach, reach, math.ceil(width - 0.2)).tolist():
+            for across, down in {(aside, 0.0), (0.0, aside)}:
+                painter.drawPolyline(points.translated(QPointF(across, down)))
 
 
 class Dots(pg.ScatterPlotItem):

@@ -96,7 +96,8 @@ class DiagramView(View):
         across = f"{whose.capitalize()} density ({self.preferences.unit('density').label})"
         self.plot.set_labels(across, axis_label(quantity, system))
         self.diagrams = [
-            equilibrium.diagram(scenario, each) for each in (scenario.motorcycle_share, *self._other_shares)
+            equilibrium.diagram(scenario, each)
+            for each in dict.fromkeys((scenario.motorcycle_share, *self._other_shares))
         ]
         self._lines = [self._scaled(diagram_points.curves(each, whose, quantity)) for each in self.diagrams]
         own, *others = self._lines
@@ -118,7 +119,7 @@ class DiagramView(View):
     def _make_room(self, sets: list[tuple[np.ndarray, np.ndarray]]) -> None:
         reach = np.max([np.max(points, axis=1, initial=0.0) for points in sets], axis=0)
         if (reach > self._reach).any():
-            self._reach = right, top = np.maximum(self._reach, [round_up(reach[0]), round_up(1.15 * reach[1])])
+            self._reach = right, top = np.maximum(self._reach, [round_up(1.25 * reach[0]), round_up(1.15 * reach[1])])
             self.plot.box.setLimits(xMin=0, xMax=right, yMin=-0.02 * top, yMax=top, minXRange=1e-3 * right)
             self.plot.box.setRange(xRange=(0, right), yRange=(-0.02 * top, top), padding=0)
 
@@ -134,7 +135,12 @@ class DiagramView(View):
             dots.show_points(cells.get(name), CLASS_COLOURS.get(name, theme.current().accent), _MOST_CELLS)
         self._make_room(list(cells.values()))
         shock, self.chord = session.shocks.selected(None if whose == "total" else whose), None
-        if shock and (index := shock.at(session.time)) is not None and self.quantity.value == "flow":
+        if (
+            shock
+            and (index := shock.at(session.time)) is not None
+            and shock.settled[index]
+            and self.quantity.value == "flow"
+        ):
             if chord := diagram_points.chord(session.scenario, shock, index, whose):
                 self.chord = self._scaled({whose: chord})[whose]
             unit = self.preferences.unit("speed")
@@ -163,6 +169,7 @@ class DiagramView(View):
                     painter.drawEllipse(point, 3.5, 3.5)
                 taken.append(plot.paint_tag(painter, text, top + QPointF(0, -15), muted, taken))
                 text, top = f"jam {figure(x[-1])} {density.label}", jam
+                top += QPointF(painter.fontMetrics().horizontalAdvance(text) / 2 + 8, 0)  # clear of the curve
             taken.append(plot.paint_tag(painter, text, top + QPointF(0, -15), muted, taken))
         self._taken = taken
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QGuiApplication, QMouseEvent, QPainter, QPen
 
 from hetaro_gui import theme
 from hetaro_gui.views.curves import Curve, Dots
@@ -25,7 +25,10 @@ def round_up(value: float) -> float:
 
 
 def pen(colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    result = QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap)
+    # A cosmetic pen counts the screen's own pixels.
+    result = QPen(
+        QColor(colour), width * QGuiApplication.primaryScreen().devicePixelRatio(), style, Qt.PenCapStyle.RoundCap
+    )
     result.setCosmetic(True)
     return result
 

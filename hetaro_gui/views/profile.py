@@ -29,13 +29,13 @@ class ProfileView(View):
         self.plot = RoadPlot(session)
         self.curves = {name: self.plot.add_curve() for name in CLASSES}
         self.reference_curves: list[Curve] = []
-        # The first plot explains its marks. The second has the same ones, and stays clear.
+        # Both plots have the same marks and lines. The first explains them, but for the finer grids.
         self.key, self._explains = Key(), quantity == "density"
         self.plot.overlays.append(partial(shock_marks.paint_on_profile, self.plot, self._explains))
         self.plot.pointed.connect(self._report)
         self.plot.box.sigXRangeChanged.connect(self._on_move)
         self.plot.box.sigResized.connect(self._on_move)
-        self._top = 0.0
+        self._peak = 0.0
         self.setLayout(column(row(self.quantity, self.key, self.legend), self.plot, spacing=0))
 
     def _report(self, position: float) -> None:
@@ -47,16 +47,24 @@ class ProfileView(View):
     def show_scenario(self) -> None:
         self.plot.set_labels(POSITION_LABEL, self.preferences.unit(self.quantity.value).label)
         self.legend.setVisible(self.quantity.value != "occupancy")
-        self._top = 0.0
+        self._peak = 0.0
 
     def show_history(self) -> None:
-        quantity, scenario = self.quantity.value, self.session.scenario
-        peak = max(self.session.run.history.peak(quantity), self.session.references.peak(quantity))
+        quantity, scenario, pinned = self.quantity.value, self.session.scenario, self.session.references.other_run
+        peak = max(run.history.peak(quantity) for run in (self.session.run, pinned) if run)
         if quantity == "speed":
             peak = max(peak, scenario.motorcycle.max_speed, scenario.car.max_speed)
-        top = round_up(peak * self.preferences.unit(quantity).per_si)
-        if top > self._top:
-            self._top = top
+        self._make_room(peak)
+
+    def _make_room(self, peak: float) -> None:
+        self._peak = max(self._peak, peak)
+        top, height = (
+            round_up(self._peak * self.preferences.unit(self.quantity.value).per_si),
+            self.plot.area().height(),
+        )
+        if self._explains and self.session.shocks.marked:
+            top *= height / max(height - shock_marks.BAND, 0.5 * height) if height > 0 else 1
+        if top != self.plot.box.viewRange()[1][1]:
             self.plot.box.setYRange(-0.015 * top, top, padding=0)
 
     def show_frame(self) -> None:
@@ -72,13 +80,14 @@ class ProfileView(View):
 
     def _show_references(self, together: bool) -> None:
         quantity, references = self.quantity.value, self.session.references.at(self.session.frame)
-        self.key.show_entries(references if self._explains else [])
+        self.key.show_entries([each for each in references if each.of_the_grid != self._explains])
         lines = []
         for each in references:
             for name, (x, values) in each.profiles(quantity, self.plot.box.viewRange()[0]).items():
                 colour = CLASS_COLOURS[name] if each.in_class_colours and not together else theme.current().text
                 if name == "car" or not together:
                     lines.append((x, values, pen(colour, each.width, each.style)))
+        self._make_room(max((float(values.max()) for _, values, _ in lines), default=0.0))
         self.reference_curves += [self.plot.add_curve() for _ in range(len(lines) - len(self.reference_curves))]
         for curve, (x, values, line) in zip(self.reference_curves, lines, strict=False):
             curve.show_profile(x, values * self.preferences.unit(quantity).per_si, line)

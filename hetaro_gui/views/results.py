@@ -21,7 +21,7 @@ _FIGURES = (
     ("waiting", "Still waiting", "veh", "Demand that could not enter yet."),
 )
 _OPEN_ROAD_ONLY = ("entered", "waiting")
-_SATURATION = "Flow over the stop line while a queue discharges freely on green."
+_SATURATION = "The saturation flow: that over the stop line while a queue discharges freely on green."
 
 
 def _figures(measures: dict[str, Any], ring: bool) -> dict[tuple[str, str, str], list[float | None]]:
@@ -33,7 +33,7 @@ def _figures(measures: dict[str, Any], ring: bool) -> dict[tuple[str, str, str],
     }
     for signal in measures["signals"]:
         flows = [signal[f"{each}_saturation_flow_veh_s"] for each in CLASSES]
-        rows[f"Saturation flow at {signal['position_m']:g} m", "flow", _SATURATION] = flows
+        rows[f"Saturation, {signal['position_m']:g} m", "flow", _SATURATION] = flows
     return rows
 
 

@@ -15,6 +15,7 @@ from solver.style import CLASS_COLOURS
 
 _ON_THE_MAP = "#7ff0ff"  # in none of the colour maps
 _MOST_MARKS = 16  # on a profile; more would be a fringe
+BAND = 18  # pixels kept clear above the curves for the speeds
 _REACH = 7  # pixels within which a click picks a shock
 
 
@@ -23,15 +24,17 @@ def _colour(shock: Shock) -> str:
 
 
 def _speeds(session: Session, shock: Shock, index: int) -> str:
+    if not shock.settled[index]:
+        return "shock, still changing"
     unit = session.preferences.unit("speed")
     measured, expected = (figure(speed[index] * unit.per_si, 3) for speed in (shock.speed, shock.rankine_hugoniot))
-    return f"shock {measured} {unit.label}, Rankine–Hugoniot {expected}"
+    return f"shock {measured} {unit.label}, Rankine–Hugoniot {expected} {unit.label}"
 
 
 def paint_on_profile(plot: RoadPlot, with_speeds: bool, painter: QPainter) -> None:
     session, area = plot.session, plot.area()
     selected, tag = session.shocks.selected(), None
-    origin, top = plot.pixel_of(0), area.top()
+    origin, top = plot.pixel_of(0), area.top() + with_speeds * (BAND - 4)
     per_metre = plot.pixel_of(1) - origin
     painter.setPen(Qt.PenStyle.NoPen)
     for rank, (shock, index, position) in enumerate(session.shocks.present() if session.shocks.marked else ()):
@@ -43,11 +46,9 @@ def paint_on_profile(plot: RoadPlot, with_speeds: bool, painter: QPainter) -> No
         if shock is selected and area.left() <= x <= area.right():
             painter.fillRect(round(x), round(top), 1, round(area.height()), theme.translucent(_colour(shock), 0.35))
             tag = _speeds(session, shock, index), x, _colour(shock)
-    if tag and with_speeds:
+    if tag and with_speeds and session.time > 0:
         text, x, colour = tag
-        # On the roomier side of the mark, so that it never hides the front.
-        aside = (painter.fontMetrics().horizontalAdvance(text) / 2 + 12) * (1 if x < area.center().x() else -1)
-        plot.paint_tag(painter, text, QPointF(x + aside, area.top()), colour)
+        plot.paint_tag(painter, text, QPointF(x, area.top()), colour)
 
 
 class MapMarks:
@@ -92,7 +93,7 @@ class MapMarks:
 
     def _paint_birth(self, painter: QPainter) -> None:
         for shock in self._shocks:
-            if shock is self._watch.chosen or len(self._shocks) == 1:
+            if (shock is self._watch.chosen or len(self._shocks) == 1) and shock.birth[0] <= self._plot.session.horizon:
                 time, place = shock.birth
                 text = f"shock {self._watch.number_of(shock)}: born at {figure(time, 3)} s, {figure(place)} m"
                 self._plot.paint_tag(painter, text, self._plot.to_pixel(place, time) + QPointF(0, -16))

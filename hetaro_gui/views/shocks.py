@@ -35,6 +35,8 @@ class ShockView(View):
         per_si, index = self.preferences.unit("speed").per_si, shock.at(self.session.time)
         if index is None:
             speeds = [f"({figure(speed * per_si, 3)})" for speed in shock.typical_speeds]
+        elif not shock.settled[index]:
+            speeds = ["changing"] * 2
         else:
             speeds = [figure(speed[index] * per_si, 3) for speed in (shock.speed, shock.rankine_hugoniot)]
         who = CLASS_NAMES[shock.classes[0]] if len(shock.classes) == 1 else "Both classes"
@@ -45,7 +47,8 @@ class ShockView(View):
         self.table.set_headings(
             ["", "Born at\n(s)", "Born at\n(m)", f"Measured\n({unit})", f"Rankine–\nHugoniot ({unit})"]
         )
-        rows = [self._row(number, shock) for number, shock in enumerate(watch.found, start=1)]
+        born = [shock for shock in watch.found if shock.birth[0] <= self.session.horizon]
+        rows = [self._row(number, shock) for number, shock in enumerate(born, start=1)]
         self.table.show_rows(rows, [_TIP] * len(rows))
         self.table.setVisible(bool(rows))
         if selected := watch.selected():
@@ -53,13 +56,11 @@ class ShockView(View):
         else:
             self.table.clearSelection()
         if rows:
-            self.caption.setText("Click a shock to follow it on the plots and the diagram.")
+            self.caption.setText("Click one to follow it. In brackets: the usual speeds of one not there now.")
         elif watch.searching:
             self.caption.setText("Looking for shocks…")
-        elif watch.searched_until:
-            self.caption.setText(
-                f"No shock up to {watch.searched_until:.4g} s. Draw dense traffic ahead of light traffic."
-            )
+        elif until := min(watch.searched_until, self.session.horizon):
+            self.caption.setText(f"No shock up to {until:.4g} s. Draw dense traffic ahead of light traffic.")
         else:
             self.caption.setText("Press Space to run")
 

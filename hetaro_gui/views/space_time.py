@@ -46,7 +46,7 @@ class SpaceTimeView(View):
         self.bar.axis.setWidth(52)
         self.bar.getAxis("left").hide()
         self.plot.plotItem.layout.setContentsMargins(0, 7, 2, 0)
-        self.plot.overlays += [self._paint_red_phases, self._paint_time]
+        self.plot.overlays += [self._cover_the_unseen, self._paint_red_phases, self._paint_time]
         self.shock_marks = MapMarks(self.plot)
         self.plot.overlays.append(self._paint_note)
         self._raster = Raster(session.outlook.history, self.vehicle.value, self.quantity.value)
@@ -54,12 +54,12 @@ class SpaceTimeView(View):
         self.plot.pointed.connect(self._report)
         self.plot.scene().sigMouseClicked.connect(self._seek)
         self._style: tuple[object, ...] = ()
-        self._top = self._line_at = 0.0
+        self._peak = self._line_at = 0.0
         self.setLayout(column(row(self.vehicle, self.quantity, None, self.lines), self.plot, spacing=0))
 
     def _report(self, position: float, time: float) -> None:
         history = self.session.outlook.history
-        if time <= history.end:
+        if time <= min(history.end, self.session.horizon):
             self.plot.report_values(history.at(time), position)
 
     def _seek(self, click: Any) -> None:
@@ -78,30 +78,30 @@ class SpaceTimeView(View):
             self.bar.setColorMap(pg.colormap.get(COLOUR_MAPS[quantity]))
             self.plot.style_axis(self.bar.axis, axis_label(quantity, self.preferences["units"]))
         if not self.session.document.dragging:  # under the user's hand, the colours keep their meaning
-            self._top = 0.0
+            self._peak, self._drawn = 0.0, ()
 
     def show_history(self) -> None:
         history, field = self.session.outlook.history, (self.vehicle.value, self.quantity.value)
         if self._raster.history is not history or self._raster.field != field:
             self._raster = Raster(history, *field)
-        if self._drawn != (drawn := (self._raster, len(history), self._style, self.lines.value, self._top > 0)):
+        if self._drawn != (drawn := (self._raster, len(history), self._style, self.lines.value)):
             self._show_image()
             self._show_lines()
-            self._drawn = (*drawn[:-1], True)
+            self._drawn = drawn
         self.shock_marks.show(None if self.quantity.value == "occupancy" else self.vehicle.value)
         self.plot.redraw()
 
     def _show_image(self) -> None:
         history, quantity = self._raster.history, self.quantity.value
         scenario, per_si = history.frames.scenario, self.preferences.unit(quantity).per_si
-        self._top = max(self._top, round_up(history.peak(quantity, self.vehicle.value) * per_si))
+        self._peak = max(self._peak, history.peak(quantity, self.vehicle.value) * per_si)
         rows = self._raster.rows()
         self.image.setVisible(len(rows) > 0)
         if len(rows):
             self.image.setImage(rows * np.float32(per_si), autoLevels=False)
             self.image.setRect(QRectF(0, 0, scenario.road.length, scenario.run.duration * len(rows) / ROWS))
-        if self.bar.levels() != (0, self._top):
-            self.bar.setLevels((0, self._top))
+        if self.bar.levels() != (levels := (0, round_up(self._peak))):
+            self.bar.setLevels(levels)
 
     def _show_lines(self) -> None:
         frames = self._raster.history.frames
@@ -119,9 +119,18 @@ class SpaceTimeView(View):
 
     def show_frame(self) -> None:
         area, now = self.plot.area(), self.plot.to_pixel(0, self.session.time).y()
-        for y in (self._line_at, now):  # only the strips where the line was and is
-            self.plot.viewport().update(QRectF(area.left(), y - 3, area.width(), 6).toAlignedRect())
+        # Only the strip between where the line was and is: that is also all that can have been uncovered.
+        strip = QRectF(QPointF(area.left(), self._line_at), QPointF(area.right(), now)).normalized()
+        self.plot.viewport().update(strip.adjusted(0, -3, 1, 3).toAlignedRect())
+        if self._line_at >= area.bottom() - 1 and self.session.time > 0:
+            self.plot.redraw()  # the invitation to run has gone
         self._line_at = now
+
+    def _cover_the_unseen(self, painter: QPainter) -> None:
+        if self.session.horizon < self.session.scenario.run.duration:
+            unseen = self.plot.area()
+            unseen.setBottom(self.plot.to_pixel(0, self.session.horizon).y())
+            painter.fillRect(unseen, QColor(theme.current().card))
 
     def _paint_red_phases(self, painter: QPainter) -> None:
         scenario = self.session.scenario
@@ -142,10 +151,9 @@ class SpaceTimeView(View):
 
     def _paint_time(self, painter: QPainter) -> None:
         area = self.plot.area()
-        if not self.image.isVisible():
+        if self.session.horizon == 0:
             painter.setPen(QColor(theme.current().muted))
-            waiting = self.session.run.task is None and self.preferences["forecast"] == "off"
-            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "Press Space to run" if waiting else "")
+            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "Press Space to run")
         elif self.session.time > 0:
             self._line_at = y = self.plot.to_pixel(0, self.session.time).y()
             for colour, width in ((QColor(0, 0, 0, 110), 3.0), (QColor("white"), 1.2)):

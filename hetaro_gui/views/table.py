@@ -17,6 +17,7 @@ class Table(QTableWidget):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
         self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a unit stands at the end
         self.setAlternatingRowColors(True)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -39,7 +40,7 @@ class Table(QTableWidget):
             self.setHorizontalHeaderLabels(headings)
             self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
             for place, heading in enumerate(headings[1:], start=1):
-                widest = max(map(self.fontMetrics().horizontalAdvance, [*heading.splitlines(), "unstable"]))
+                widest = max(map(self.fontMetrics().horizontalAdvance, [*heading.splitlines(), "changing"]))
                 self.setColumnWidth(place, widest + 14)
 
     def show_rows(self, rows: list[list[str]], tips: Sequence[str] = (), colours: Sequence[str] = ()) -> None:

@@ -30,7 +30,7 @@ def watcher(launch):
 
 
 def key_labels(user):
-    return [entry.label for entry in user.window.density.key.entries]
+    return [entry.label for view in (user.window.speed, user.window.density) for entry in view.key.entries]
 
 
 def test_a_shock_is_listed_marked_and_drawn_as_a_chord(watcher):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtTest import QTest
 from user import has_colour, pixels, wait, wait_until
 
 import solver
@@ -68,7 +69,7 @@ def test_a_dropped_stroke_leaves_no_forecast_behind(launch):
     before = user.scenario
     user.drag((20, 0.8), (60, 0.8), release=False)
     wait_until(lambda: forecast_is_current(user))
-    user.drag((20, 0.8), (90, 0.5), release=False)
+    QTest.mouseMove(user.canvas.viewport(), user.pixel((90, 0.5)))
     user.keys("Escape")
     assert user.session.outlook.scenario is before
     user.settle()
@@ -92,3 +93,27 @@ def test_run_still_plays_in_time(launch):
     user.keys("Space")
     wait_until(lambda: len(times) > 5)
     assert 0 < times[0] <= 0.25 and np.all(np.diff(times) > 0)
+
+
+def test_turned_off_the_map_shows_only_what_has_been_played(launch):
+    user = launch(changes=QUICK)
+    user.session.compute()
+    user.settle()
+    user.session.seek(2)
+    plot, card = user.window.space_time.plot, theme.current().card
+    assert map_is_empty(user) and not has_colour(pixels(plot), card, plot.to_pixel(30, 1))
+
+
+def test_the_colours_fit_a_run_that_starts_on_an_empty_road(launch):
+    user = launch(changes=QUICK | {"road.ends": "open", "initial.total_density": 0, "inflow.total": 0.5})
+    user.run_to_end()
+    peak = user.session.run.history.peak("density", "car")
+    assert peak < user.window.space_time.bar.levels()[1] < 1.5 * peak
+
+
+def test_a_long_run_plays_faster_until_the_user_chooses_a_speed(user):
+    user.set("run.duration", "200")
+    assert user.session.rate == 5
+    user.choose(user.window.transport.rate, 0.5)
+    user.set("run.duration", "20")
+    assert user.session.rate == 0.5

@@ -63,10 +63,10 @@ def test_traffic_units_convert_both_ways(user):
     assert user.window.speed.curves["car"].yData == pytest.approx(3.6 * user.session.frame.car.speed[0])
 
 
-def test_a_value_still_being_typed_counts_when_space_runs(user):
+def test_a_value_still_being_typed_counts_when_a_shortcut_acts(user):
     user.set("road.width", "9", enter=False)
-    user.keys("Space")
-    assert user.session.playing
+    user.keys("Ctrl+G")
+    assert user.session.references.checking_grid
     assert user.session.scenario.road.width == 9
 
 
@@ -101,3 +101,13 @@ def test_the_window_fits_a_small_screen_in_both_themes(launch, choice):
         assert not label.isVisible() or label.wordWrap() or label.sizeHint().width() <= label.width(), label.text()
     colours = theme.DARK if choice == "dark" else theme.LIGHT
     assert has_colour(pixels(window.speed.plot), colours.card, QPoint(3, 3), reach=0)
+
+
+def test_keys_are_text_while_typing_and_commands_after_enter(user):
+    field = user.set("road.length", "0.3 km", enter=False)
+    assert field.edit.text() == "0.3 km" and user.scenario.road.length == 200 and not user.session.playing
+    field = user.set("road.length", "300")
+    user.keys("P")
+    assert field.edit.text() == "300" and user.window.menus.pin.isChecked()
+    user.set("run.time_step", "auto")
+    assert user.scenario.run.time_step == "auto"

@@ -45,7 +45,7 @@ TABLES = [
     "x,density\n0,30\n100,400\n",
     "not a table",
 ]
-NEVER = ("&Quit", "&About")  # closing has its own action, and the other only waits for a click
+NEVER = ("&Quit", "&About", "&Getting")  # closing has its own action, and the others only wait for a click
 
 
 def commands_in(menu):

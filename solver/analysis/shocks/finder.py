@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.analysis.lines import folded
 from solver.analysis.shocks import artefacts, tracking
@@ -15,6 +16,8 @@ from solver.scenario.profiles import Array
 
 States = dict[str, tuple[Array, Array]]  # density and flow by class
 
+_MOST_SCATTER = 0.7  # cells, of a settled shock's positions about a straight line
+_MOST_SWING = 0.3  # of its rise, about the mean
 _MOST_SHOCKS = 50
 _SMOOTHING_CELLS = 10
 _WOBBLES = 2
@@ -32,6 +35,7 @@ class Shock:
     position: Array
     speed: Array  # measured from the motion of the front
     rankine_hugoniot: Array  # from the states on both sides, which are means over the same short time
+    settled: NDArray[np.bool_]  # false while it gathers, merges or splits, when neither speed means much
     left: States  # upstream. The coupled model gives both classes, also one that does not jump.
     right: States
     travelled: Array  # since birth, with whole laps of a ring
@@ -53,7 +57,8 @@ class Shock:
     @cached_property
     def typical_speeds(self) -> tuple[float, float]:
         """The medians of the measured and the Rankine–Hugoniot speed."""
-        return float(np.median(self.speed)), float(np.median(self.rankine_hugoniot))
+        when = self.settled if self.settled.any() else ~self.settled
+        return float(np.median(self.speed[when])), float(np.median(self.rankine_hugoniot[when]))
 
     def strength(self, index: int) -> float:
         """The jump in density, of all its classes together."""
@@ -122,11 +127,16 @@ def _shock(frames: Frames, fronts: Fronts, classes: tuple[str, ...]) -> Shock:
     mean = _local_mean(time, max(_SMOOTHING_CELLS * crossing, _WOBBLES * scenario.cell_size / pace))
     t = time - time.mean()
     speed = (mean(t * travelled) - mean(t) * mean(travelled)) / (mean(t * t) - mean(t) ** 2)
+    scatter = mean(travelled**2) - mean(travelled) ** 2 - speed**2 * (mean(t * t) - mean(t) ** 2)
+    swing = mean(fronts.rise**2) / mean(fronts.rise) ** 2 - 1
+    settled = (scatter < (_MOST_SCATTER * scenario.cell_size) ** 2) & (swing < _MOST_SWING**2)
     left, right = ({name: (mean(side[name][0]), mean(side[name][1])) for name in side} for side in (left, right))
     predicted = _rankine_hugoniot(scenario, left, right)
     jumping = tuple(name for name in classes if len(classes) == 1 or _jumps(scenario, name, left, right))
     ring_length = scenario.road.length if scenario.road.ends == "ring" else None
-    return Shock(jumping or classes, time, fronts.position, speed, predicted, left, right, travelled, ring_length)
+    return Shock(
+        jumping or classes, time, fronts.position, speed, predicted, settled, left, right, travelled, ring_length
+    )
 
 
 def _jumps(scenario: Scenario, name: str, left: States, right: States) -> bool:
