@@ -13,7 +13,7 @@ from solver.errors import ScenarioError
 from solver.io.tables.headers import is_number
 from solver.io.tables.numerals import Cell, Percentage
 
-_SAMPLE_LINES = 120
+_SAMPLE_LINES, _SAMPLE_COLUMNS = 120, 100
 ROWS_PER_PAUSE = 2000
 
 
@@ -70,7 +70,10 @@ def _separator_of(text: str) -> str:
     scores = {}
     for separator in "\t;|, ":
         try:
-            rows = [[is_number(cell) for cell in row.cells if cell != ""] for row in _split(sample, separator)]
+            rows = [
+                [is_number(cell) for cell in row.cells[:_SAMPLE_COLUMNS] if cell != ""]
+                for row in _split(sample, separator)
+            ]
         except csv.Error:
             return separator  # reading it all will name the line
         data = [row for row in rows if sum(row) > 1]
