@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject
 from hetaro_gui.banner import Banner, Message
 from hetaro_gui.session import Session
 from solver import ScenarioError
+from solver.io.naming import description_of
 from solver.scenario.validation import check_start
 
 _COUPLED_ONLY = ("signal", "narrowing", "inflow")
@@ -34,7 +35,7 @@ class Advisor(QObject):
         self._told.clear()
         self.banner.withdraw(*_UNTIL_NEXT_EDIT)
         untouched = not self._document.modified and not self._document.dragging
-        self.banner.set_caption(f"{self._session.scenario.description if untouched else ''} {_INVITATION}")
+        self.banner.set_caption(f"{description_of(self._session.scenario) if untouched else ''} {_INVITATION}")
         try:
             check_start(self._session.scenario)
         except ScenarioError as error:

@@ -15,10 +15,12 @@ from hetaro_gui.banner import Banner, Message
 from hetaro_gui.dialogs import ask
 from hetaro_gui.files import Files
 from hetaro_gui.session import Session
+from hetaro_gui.views.map_lines import map_overlays
 from hetaro_gui.views.space_time import SpaceTimeView
 from hetaro_gui.widgets import action
 from solver import Scenario
 from solver.io import export, figures
+from solver.io.figures.overlays import Overlay
 from solver.io.lettering import title_warnings
 
 CSV = {".csv": "CSV"}
@@ -90,10 +92,12 @@ class Exports(QObject):
         path = self._files.ask_where_to_save("Export a figure", FIGURES, "" if kind == "overview" else f"-{kind}")
         if not path:
             return
-        run = session.run
+        run, at_the_end = session.run, session.time == 0 and kind != "profiles"
+        lines, with_shocks = self._space_time.lines.value, session.shocks.marked
+        references = self._references_at(run.scenario.run.duration if at_the_end else session.time)
         options = {
             "kind": kind,
-            "time": session.time if session.time > 0 or kind == "profiles" else None,
+            "time": None if at_the_end else session.time,
             "system": session.preferences["units"],
             "name": self._space_time.vehicle.value,
             "quantity": self._space_time.quantity.value,
@@ -102,10 +106,21 @@ class Exports(QObject):
         def draw(task: Task) -> list[str]:
             history = run.history if kind == "profiles" else run.whole_history(task)
             task.fraction = None
-            figures.save_figure(history.frames, path, pause=task.pause, **options)
+            on_maps = [] if kind == "profiles" else map_overlays(history.frames, lines, with_shocks, task.pause)
+            figures.save_figure(history.frames, path, overlays=references + on_maps, pause=task.pause, **options)
             return title_warnings(run.scenario.title)
 
         self.write(path, draw, partial(self._figure, kind))
+
+    def _references_at(self, time: float) -> list[Overlay]:
+        """The pinned run, the finer grids and the exact solution, as the window would show them."""
+        history, stretch = self._session.run.history, (0.0, self._session.scenario.road.length)
+        return [
+            Overlay(each.label, quantity, name, x, values, "" if each.in_class_colours else "#000000")
+            for each in (self._session.references.at(history.at(time)) if time <= history.end else ())
+            for quantity in ("density", "speed")
+            for name, (x, values) in each.profiles(quantity, stretch).items()
+        ]
 
     def _animation(self) -> None:
         scenario, system = self._session.scenario, self._session.preferences["units"]

@@ -17,6 +17,7 @@ from hetaro_gui.document import Origin
 from hetaro_gui.imports.attempt import Attempt
 from hetaro_gui.reading import Read, Reading
 from hetaro_gui.session import Session
+from solver.io.naming import title_of
 from solver.io.tables.linked import UnsettledLink
 from solver.io.tables.table import SUFFIXES
 
@@ -45,7 +46,7 @@ class Files(QObject):
     @property
     def name(self) -> str:
         path = self._document.origin.path
-        return path.stem if path else self._document.committed.title or "Untitled"
+        return path.stem if path else title_of(self._document.committed) or "Untitled"
 
     def ask_where_to_save(self, title: str, kinds: dict[str, str], tail: str = "") -> Path | None:
         stem = self.name if self._document.origin.path else re.sub(r"\W+", "-", self.name.lower()).strip("-")[:80]

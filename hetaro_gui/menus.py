@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
 
+from hetaro_gui.dialogs.title import TitleDialog
 from hetaro_gui.preferences import Preferences
 from hetaro_gui.widgets import action, label, set_icon, tool_button
 from solver import __version__
@@ -23,15 +24,15 @@ _ABOUT = f"""<h3>Hetaro {__version__}</h3>
 Traffic: Using Proportional Densities</i>, arXiv:2306.00692.</p>
 <p>MIT licence.</p>"""
 _GUIDE = """<h3>Getting started</h3>
-<p><b>Draw</b> on the top plot with the left button, and press <b>Space</b>. The map shows the whole run, with time upwards;
-click it to go to a time.</p>
+<p><b>Draw</b> on the top plot with the left button, and press <b>Space</b>. The map shows the whole run, with time
+upwards; click it to go to a time.</p>
 <p><b>paper</b> is the published model, whose classes never meet. Choose <b>coupled</b> for queues and filtering.</p>
-<p><b>Signals, narrowings and detectors</b> come from the three tools above the drawing. Drag one by its handle, double-click to
-edit it, and press Delete to remove it.</p>
+<p><b>Signals, narrowings and detectors</b> come from the three tools above the drawing. Drag one by its handle,
+double-click to edit it, and press Delete to remove it.</p>
 <p><b>To compare</b>, press Pin and change something. <b>To see a whole curve</b>, use the Study menu.</p>
 <p><b>Your own data:</b> drop a CSV or xlsx file on the window.</p>
-<p>The wheel zooms along the road, and the middle button pans. Every command's key is shown in its menu. The manual is the
-folder <tt>docs</tt> in Hetaro's source.</p>"""
+<p>The wheel zooms along the road, and the middle button pans. Every command's key is shown in its menu. The manual
+is the folder <tt>docs</tt> in Hetaro's source.</p>"""
 
 
 def _fill(menu: QMenu, *entries: QAction | QMenu | None) -> QMenu:
@@ -131,6 +132,7 @@ class Menus:
             None,
             *tools[5:],
             None,
+            action(window, "&Title and description…", lambda: TitleDialog(window, window.document).open()),
             reset,
         )
         _fill(bar.addMenu("&Run"), *window.transport.commands, None, self.continue_here, self.forecast)

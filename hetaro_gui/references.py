@@ -116,6 +116,6 @@ class References(QObject):
         if self.exact and 0 < time <= self.exact.valid_until and self._session.preferences["exact"] == "on":
             if self._error[0] is not frame:  # both plots ask
                 self._error = frame, sum(self.exact.errors(frame).values())
-            label = f"Exact: L1 error {self._error[1]:.3g} veh"
+            label = f"Exact: error {self._error[1]:.2g} veh"
             found.append(Reference(label, style.DashLine, 1.0, partial(_of_exact, self.exact, time), False))
         return found

@@ -57,7 +57,7 @@ class FitDialog(QDialog):
         self.resize(920, 540)
 
     def _buttons(self) -> list[QPushButton]:
-        self.street_button, self.use_button = QPushButton("Run on a street"), QPushButton("Use in this scenario")
+        self.street_button, self.use_button = QPushButton("Run on a 12 m street"), QPushButton("Use in this scenario")
         self.street_button.setToolTip("Opens a signalised street with these speeds and this mix, and plays it.")
         self.use_button.setToolTip("Changes the maximum speeds and occupancies of the scenario that is open.")
         close = QPushButton("Close")

@@ -155,6 +155,7 @@ class Plot(pg.PlotWidget):
             self.hide()
             self.box.blockSignals(True)
             super().close()
+            self.deleteLater()  # it has no parent now, and the garbage collector could pick a bad moment
         return True
 
     def leaveEvent(self, event: QEvent) -> None:

@@ -7,13 +7,13 @@ from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from hetaro_gui import theme
 from hetaro_gui.session import Session
+from hetaro_gui.views.map_lines import SHOCK_COLOUR
 from hetaro_gui.views.plot import pen
 from hetaro_gui.views.road_plot import RoadPlot
 from hetaro_gui.widgets import figure
 from solver.analysis.shocks import Shock
 from solver.style import CLASS_COLOURS
 
-_ON_THE_MAP = "#7ff0ff"  # in none of the colour maps
 _MOST_MARKS = 16  # on a profile; more would be a fringe
 BAND = 18  # pixels kept clear above the curves for the speeds
 _REACH = 7  # pixels within which a click picks a shock
@@ -74,11 +74,11 @@ class MapMarks:
         if before == (self._shocks, chosen):
             return
         time, place = np.reshape([shock.birth for shock in self._shocks], (-1, 2)).T
-        self.births.setData(place, time, size=7, pen=pen("#10202a"), brush=_ON_THE_MAP)
+        self.births.setData(place, time, size=7, pen=pen("#10202a"), brush=SHOCK_COLOUR)
         for curve, shocks, width in ((self.paths, self._shocks, 1.0), (self.chosen_path, chosen, 2.5)):
             if shocks:
                 x, time = np.hstack([np.c_[shock.path(), [np.nan] * 2] for shock in shocks])
-                curve.show_lines(x, time, pen(_ON_THE_MAP, width))
+                curve.show_lines(x, time, pen(SHOCK_COLOUR, width))
             else:
                 curve.show_nothing()
 

@@ -1,5 +1,6 @@
 """The space–time map: position across, time upwards, one quantity in colour."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,21 +10,17 @@ from PySide6.QtGui import QColor, QPainter
 
 from hetaro_gui import theme
 from hetaro_gui.session import Session
+from hetaro_gui.views import map_lines
 from hetaro_gui.views.plot import pen, round_up
 from hetaro_gui.views.raster import ROWS, Raster
 from hetaro_gui.views.road_plot import RoadPlot
 from hetaro_gui.views.shock_marks import MapMarks
 from hetaro_gui.views.view import View
 from hetaro_gui.widgets import Choice, column, row
-from solver.analysis import vehicles
-from solver.analysis.characteristics import characteristics
 from solver.scenario import CLASSES, grid, timetable
-from solver.style import CLASS_COLOURS, CLASS_NAMES, COLOUR_MAPS, POSITION_LABEL, TIME_LABEL
+from solver.style import CLASS_NAMES, COLOUR_MAPS, POSITION_LABEL, TIME_LABEL
 from solver.units import QUANTITY_NAMES, axis_label
 
-_LINES = {"": "No lines", "paths": "Vehicle paths", "waves": "Characteristics"}
-_PATHS_PER_CLASS = 24
-_POINTS_PER_PATH = 150
 _MOST_RED_BARS = 300
 
 
@@ -32,14 +29,14 @@ class SpaceTimeView(View):
         super().__init__(session)
         self.vehicle = Choice({name: CLASS_NAMES[name] for name in reversed(CLASSES)}, "The class on the map")
         self.quantity = Choice(QUANTITY_NAMES, "The quantity on the map")
-        self.lines = Choice(_LINES, "Lines to lay over the map")
+        self.lines = Choice(map_lines.KINDS, "Lines to lay over the map")
         for choice in (self.vehicle, self.quantity, self.lines):
             choice.currentIndexChanged.connect(self.refresh)
         self.plot = RoadPlot(session, one_moment=False)
         self.image = pg.ImageItem(axisOrder="row-major")
         self.plot.box.addItem(self.image, ignoreBounds=True)
-        self.curves = {name: self.plot.add_curve() for name in CLASSES}
-        for curve in self.curves.values():  # they stand still while the time line sweeps over them
+        self.curves = [self.plot.add_curve() for _ in CLASSES]
+        for curve in self.curves:  # they stand still while the time line sweeps over them
             curve.setCacheMode(curve.CacheMode.DeviceCoordinateCache)
         self.bar = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False)
         self.bar.setImageItem(self.image, insert_in=self.plot.plotItem)
@@ -104,18 +101,9 @@ class SpaceTimeView(View):
             self.bar.setLevels(levels)
 
     def _show_lines(self) -> None:
-        frames = self._raster.history.frames
-        kind = self.lines.value if len(frames) > 1 else ""
-        if kind:
-            frames = frames.take(np.unique(np.linspace(0, len(frames) - 1, _POINTS_PER_PATH).astype(int)))
-        for name, curve in self.curves.items():
-            if kind == "paths":
-                colour = QColor(CLASS_COLOURS[name]).lighter(145)
-                curve.show_lines(*vehicles.paths(frames, name, _PATHS_PER_CLASS), pen(colour))
-            elif kind == "waves" and name == self.vehicle.value:
-                curve.show_lines(*characteristics(frames, name), pen(theme.translucent("#ffffff", 0.6)))
-            else:
-                curve.show_nothing()
+        lines = map_lines.lines_over(self._raster.history.frames, self.lines.value, self.vehicle.value)
+        for curve, line in zip_longest(self.curves, lines):
+            curve.show_lines(line.x, line.y, pen(theme.translucent(line.colour, 0.8))) if line else curve.show_nothing()
 
     def show_frame(self) -> None:
         area, now = self.plot.area(), self.plot.to_pixel(0, self.session.time).y()

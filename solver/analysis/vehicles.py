@@ -15,6 +15,9 @@ from solver.results import Frames
 from solver.scenario import grid
 from solver.scenario.profiles import Array
 
+# Not quite a half: a platoon of 13.5 would put a label in the empty road behind it, and rounding would say where.
+_MIDDLE = 0.5 - 1e-9
+
 
 class Vehicles(NamedTuple):
     number: NDArray[np.int64]  # stays with a vehicle for the whole run
@@ -34,7 +37,7 @@ def _behind(frames: Frames, frame: int, name: str) -> Array:
 def _ring_labels(total: float, stride: float) -> Array:
     """Evenly spaced all the way round, so that the seam leaves no gap."""
     count = int(total / stride + 0.5 + 1e-6)
-    return (np.arange(count) + 0.5) * (total / max(count, 1))
+    return (np.arange(count) + _MIDDLE) * (total / max(count, 1))
 
 
 def on_road(frames: Frames, frame: int, name: str, stride: float = 1.0) -> Vehicles:
@@ -45,8 +48,8 @@ def on_road(frames: Frames, frame: int, name: str, stride: float = 1.0) -> Vehic
         place = (_ring_labels(total, stride) + entered) % max(total, 1e-300)
         number = np.arange(len(place))
     else:
-        number = np.arange(math.ceil(-entered / stride - 0.5), math.ceil((total - entered) / stride - 0.5))
-        place = (number + 0.5) * stride + entered
+        number = np.arange(math.ceil(-entered / stride - _MIDDLE), math.ceil((total - entered) / stride - _MIDDLE))
+        place = (number + _MIDDLE) * stride + entered
     return Vehicles(number, np.interp(place, behind, grid.faces(frames.scenario)))
 
 
@@ -61,8 +64,8 @@ def paths(frames: Frames, name: str, most: int) -> tuple[Array, Array]:
         seen = np.ones(place.shape, dtype=bool)
     else:
         stride = stride_for(totals[0] + entered[-1] - entered[0], most)
-        first, end = (math.ceil(label / stride - 0.5) for label in (-entered[-1], totals[0] - entered[0]))
-        labels = (np.arange(first, end) + 0.5) * stride
+        first, end = (math.ceil(label / stride - _MIDDLE) for label in (-entered[-1], totals[0] - entered[0]))
+        labels = (np.arange(first, end) + _MIDDLE) * stride
         place = labels + entered[:, None]
         laps, seen = np.zeros_like(place), (place >= 0) & (place < totals[:, None])
     x = np.array([np.interp(row, each, faces) for row, each in zip(place, behind, strict=True)])

@@ -15,6 +15,7 @@ from solver.io.figures import save_figure
 from solver.io.figures.sketch import Sketch
 from solver.io.files import check_writable
 from solver.io.lettering import title_warnings
+from solver.io.naming import title_of
 from solver.io.tables_out import require_detectors, write_csv, write_detectors, write_summary, writing_detectors
 from solver.results import Frames
 from solver.scenario import Scenario
@@ -71,7 +72,7 @@ def export_run(
             save_animation(sketch, path, system, lambda done: report(1 - (1 - run_part) * (1 - done)))
         else:
             save_figure(sketch.means, path, system=system, profiles=sketch.ends, pause=lambda: report(1.0))
-        for text in title_warnings(scenario.title):
+        for text in title_warnings(title_of(scenario)):
             tell(text)
 
     def recorded() -> Iterator[Frames]:

@@ -14,6 +14,7 @@ from solver.analysis.sweeps.table import Sweep
 from solver.errors import WriteError
 from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file
 from solver.io.files import write_whole
+from solver.io.naming import title_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,7 +83,7 @@ def draw(sweep: Sweep, path: str | Path, show: str | None = None, system: str = 
     panels = charts.charts_of(sweep, show, system)
     width = PAGE_WIDTH if len(panels) > 1 else 4.6
     lines = textwrap.wrap(_footnote(sweep), int(width * _NOTE_LETTERS_PER_INCH))
-    with figure_file(path, width, 3.0 + 0.12 * len(lines), sweep.scenario.title) as figure:
+    with figure_file(path, width, 3.0 + 0.12 * len(lines), title_of(sweep.scenario)) as figure:
         mapped = len(sweep.vary) == 2
         row = figure.subplots(1, len(panels), squeeze=False, sharey=mapped)[0]
         for axes, chart in zip(row, panels, strict=True):

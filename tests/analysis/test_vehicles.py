@@ -71,3 +71,9 @@ def test_continuing_keeps_signals_and_inflow_in_time():
     whole = solver.simulate(solver.load("paper-congested-20", changes))
     rest = solver.simulate(continued_from(whole.take([3])))
     assert rest.cells[5] == pytest.approx(whole.cells[8], abs=1e-10)
+
+
+def test_nobody_wanders_through_an_empty_stretch():
+    frames = solver.simulate(solver.load("red-light-filtering", {"motorcycle_share": 0.3, "run.duration": 12}))
+    x, _ = vehicles.paths(frames, "motorcycle", 1000)  # 13.5 motorcycles stand behind the light
+    assert np.nanmin(np.diff(x)) > -1e-6

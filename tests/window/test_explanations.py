@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
@@ -5,7 +7,9 @@ from user import has_colour, pixels, wait_until
 
 import solver
 from hetaro_gui import theme
+from hetaro_gui.dialogs.title import TitleDialog
 from solver.analysis.observations import Observations
+from solver.io.naming import description_of, title_of
 from solver.style import CLASS_COLOURS
 
 # Cars alone, light behind dense: one shock, at V·(1 − (ρ_L + ρ_R)/ρ_jam).
@@ -65,7 +69,7 @@ def test_a_click_on_the_map_picks_a_shock_and_an_edit_forgets_it(watcher):
 def test_characteristics_can_be_laid_over_the_map(watcher):
     view = watcher.window.space_time
     watcher.choose(view.lines, "waves")
-    x, time = view.curves["car"].getData()
+    x, time = view.curves[0].getData()
     slopes = np.diff(x) / np.diff(time)
     far_behind = (x[1:] < 60) & np.isfinite(slopes)
     assert far_behind.any() and slopes[far_behind] == pytest.approx(13.8 * (1 - 0.2 / 1.3875), rel=1e-3)
@@ -142,3 +146,35 @@ def test_a_pinned_run_stays_under_the_next_one(user):
     user.canvas.setFocus()
     user.keys("P")
     assert key_labels(user) == []
+
+
+def test_an_exported_figure_holds_what_is_laid_over_the_run_and_no_stale_title(watcher, answers, tmp_path):
+    watcher.keys("P")
+    watcher.set("road.width", "11")
+    watcher.run_to_end()
+    watcher.choose(watcher.window.space_time.lines, "waves")
+    answers.file = tmp_path / "figure.svg"
+    watcher.keys("Ctrl+Shift+E")
+    watcher.settle()
+    words = re.findall("<!-- (.*) -->", answers.file.read_text(encoding="utf-8"))
+    assert {"Pinned: road width 12 m", "Characteristics", "Shocks", "Coupled model"} <= set(words)
+    assert any(each.startswith("Exact") for each in words) and not any("congested" in each for each in words)
+
+
+def test_the_title_and_description_can_be_typed(user):
+    dialog = TitleDialog(user.window, user.window.document)
+    dialog.open()
+    user.type_into(dialog.title, "My street")
+    assert user.scenario.title == "My street" and user.window.windowTitle().startswith("My street")
+    user.drag((20, 0.5), (40, 0.5))
+    assert (title_of(user.scenario), description_of(user.scenario)) == ("My street", "")
+
+
+def test_a_shock_that_is_still_gathering_shows_no_speed(launch):
+    ramp = [[11, 0.3], [11, 0.353], [34.6, 1.267], [34.6, 0.3]]
+    user = launch("shock-forming", {"initial.total_density": ramp, "run.duration": 5})
+    user.run_to_end()
+    shock = user.session.shocks.found[0]
+    assert shock.speed[shock.settled].max() < user.scenario.car.max_speed < shock.speed.max()
+    user.session.seek(float(shock.time[~shock.settled][0]))
+    assert user.tab("Shocks").table.texts()[0][3:] == ["changing"] * 2

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialog, QLineEdit, QMessageBox, QSlider
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QFileDialog, QLineEdit, QMessageBox, QSlider, QWidget
 from user import wait, wait_until
 
 import solver
@@ -74,7 +74,9 @@ class Walker:
         return QPoint(*(self.random.randint(-beyond, size + beyond) for size in (widget.width(), widget.height())))
 
     def dialogs(self):
-        return [each for each in QApplication.topLevelWidgets() if each.isVisible() and each is not self.window]
+        # Not topLevelWidgets(): it holds pyqtgraph's discarded menus, which may be collected while it is listed.
+        shown = (QWidget.find(each.winId()) for each in QGuiApplication.topLevelWindows() if each.isVisible())
+        return [each for each in shown if each and each is not self.window]
 
     def pick(self, kind, within=None):
         found = [each for each in (within or self.window).findChildren(kind) if each.isVisible() and each.isEnabled()]

@@ -10,6 +10,7 @@ from solver.io.animation.scene import Scene, palette
 from solver.io.canvas import blank_figure
 from solver.io.figures.sketch import Sketch
 from solver.io.files import write_whole
+from solver.io.naming import title_of
 from solver.scenario import Scenario
 
 _INCHES = (8.0, 5.8)
@@ -33,7 +34,7 @@ def save_animation(sketch: Sketch, path: str | Path, system: str, progress: Call
     # Where steps are longer than the sketch's spans, frames are missing and the others last longer.
     spans = np.maximum(np.rint(np.diff(frames.time) / sketch.interval), 1).astype(int)
     delays = [*(_FRAME_MS * spans).tolist(), _HOLD_MS]
-    with write_whole(path) as file, blank_figure(*_INCHES, frames.scenario.title, _DPI) as figure:
+    with write_whole(path) as file, blank_figure(*_INCHES, title_of(frames.scenario), _DPI) as figure:
         scene, gif = Scene(figure, sketch, system), GifWriter(file, palette())
         for index, delay in enumerate(delays):
             gif.add(scene.picture(index), delay)

@@ -1,6 +1,6 @@
 """Figures of a run, as PNG, PDF or SVG."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from solver import units
 from solver.errors import WriteError
 from solver.io.canvas import PAGE_WIDTH, add_legend, figure_file, letter_panels, require_choice
+from solver.io.figures.overlays import Overlay, draw_on_map, draw_on_profile
 from solver.io.figures.plots import plot_map, plot_profiles
+from solver.io.naming import title_of
 from solver.results import Frames
 from solver.scenario import CLASSES
 
@@ -26,6 +28,7 @@ def save_figure(
     name: str = "car",
     quantity: str = "density",
     profiles: Frames | None = None,
+    overlays: Sequence[Overlay] = (),
     pause: Callable[[], None] = lambda: None,
 ) -> None:
     """Draw `frames` to `path`, whose suffix sets the format.
@@ -45,7 +48,7 @@ def save_figure(
     profiles = frames if profiles is None else profiles
     index = -1 if time is None else int(np.abs(profiles.time - time).argmin())
     mapped = [name] if kind == "map" or quantity == "occupancy" else CLASSES
-    with figure_file(path, *_SIZES[kind], frames.scenario.title, pause) as figure:
+    with figure_file(path, *_SIZES[kind], title_of(frames.scenario), pause) as figure:
         # A grid for each row, so that the profiles leave no room for the maps' colour bars.
         rows = figure.add_gridspec(2, 1, height_ratios=(1, 1.3)) if kind == "overview" else figure.add_gridspec(1, 1)
         panels, titles = [], []
@@ -53,11 +56,13 @@ def save_figure(
             places = rows[0].subgridspec(1, 2)
             for column, shown in enumerate(("density", "speed")):
                 panels.append(figure.add_subplot(places[column]))
+                draw_on_profile(panels[-1], overlays, shown, units.unit_of(shown, system).per_si)
                 titles.append(plot_profiles(panels[-1], profiles, index, shown, system))
         if kind != "profiles":
             places = rows[-1].subgridspec(1, len(mapped))
             for column, each in enumerate(mapped):
                 panels.append(figure.add_subplot(places[column]))
                 titles.append(plot_map(panels[-1], frames, each, quantity, system))
+                draw_on_map(panels[-1], overlays, each)
         letter_panels(panels, titles)
         add_legend(figure)
