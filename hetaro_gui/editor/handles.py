@@ -11,6 +11,7 @@ from solver.scenario import grid
 
 STRIP = 22  # pixels
 _EDGE = 5
+_MOST_ROWS = 4
 
 
 def _plates(plot: RoadPlot) -> list[tuple[Handle, QRectF]]:
@@ -20,17 +21,17 @@ def _plates(plot: RoadPlot) -> list[tuple[Handle, QRectF]]:
         start, end = (plot.pixel_of(face * scenario.cell_size) for face in (cells.start, cells.stop))
         plate = QRectF(start, area.top() + 1, max(end - start, 8), STRIP - 2)
         plates.append((Handle("narrowing", number, ("start", "end")), plate))
-    points: list[QRectF] = []
+    taken: set[tuple[int, int]] = set()  # rows and pixel columns
     for kind in ("signal", "detector"):
         for number, feature in enumerate(getattr(scenario, kind)):
             x = plot.pixel_of(grid.snapped(scenario, feature.position))
             if area.left() - 1 <= x <= area.right() + 1:
                 left = min(max(x - STRIP / 2, area.left()), area.right() - STRIP)
-                plate = QRectF(left, area.top() + 1, STRIP, STRIP - 2)
-                while any(plate.intersects(other) for other in points):  # a detector often stands at a signal
-                    plate.translate(0, STRIP)
-                points.append(plate)
-                plates.append((Handle(kind, number, ("position",)), plate))
+                # A detector often stands at a signal. Where no row is free, zooming in makes room.
+                for line in [line for line in range(_MOST_ROWS) if (line, round(left)) not in taken][:1]:
+                    taken.update((line, round(left) + beside) for beside in range(1 - STRIP, STRIP))
+                    plate = QRectF(left, area.top() + 1 + line * STRIP, STRIP, STRIP - 2)
+                    plates.append((Handle(kind, number, ("position",)), plate))
     return plates
 
 

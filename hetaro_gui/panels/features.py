@@ -10,6 +10,8 @@ from hetaro_gui.session import Session
 from hetaro_gui.widgets import column, label, row
 from solver.scenario.keys import FEATURES
 
+_MOST_BUTTONS = 30
+
 
 class FeaturePopup(QFrame):
     def __init__(self, parent: QWidget, session: Session, kind: str, number: int) -> None:
@@ -54,14 +56,17 @@ class FeatureList(QWidget):
         self._entries: list[tuple[str, int]] = []
         self.buttons: list[QPushButton] = []
         self._hint = label("Add signals, narrowings and detectors with the tools above the drawing.", "muted", True)
+        self._more = label("Edit the others by their handles on the road.", "muted", True)
         self._layout = column(self._hint, spacing=3)
-        self.setLayout(self._layout)
+        self.setLayout(column(self._layout, self._more, spacing=3))
         session.document.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
         scenario = self._session.document.scenario
         self._entries = [(kind, number) for kind in FEATURES for number in range(len(getattr(scenario, kind)))]
+        self._more.setVisible(len(self._entries) > _MOST_BUTTONS)
+        del self._entries[_MOST_BUTTONS:]
         while len(self.buttons) < len(self._entries):
             self.buttons.append(QPushButton())
             self.buttons[-1].setToolTip("Edit or remove")

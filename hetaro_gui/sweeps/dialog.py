@@ -96,7 +96,8 @@ class SweepDialog(QDialog):
         self.showNormal() if self.isMinimized() else self.show()
         self.raise_()
         self.activateWindow()
-        self._follow()
+        self.form.follow(self._window.document.committed)  # even in mid-drag
+        self._refresh()
 
     def dispose(self) -> None:
         self.job.close()

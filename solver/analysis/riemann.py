@@ -16,6 +16,7 @@ from solver.scenario import CLASSES, Scenario, grid, profiles, timetable
 from solver.scenario.profiles import Array, Profile
 
 _MOST_JUMPS = 8
+_MOST_POINTS = 5000  # of a profile; looking through more would take long, and find no level stretches
 _DRAW_A_JUMP = "Draw the start as level stretches with a sharp jump between them, as the block tool does."
 
 
@@ -97,6 +98,8 @@ def _solved(scenario: Scenario) -> RiemannProblem:
         raise Unsolved("Remove the inflow: the exact solution is for a road with no entrance.")
     if any(narrowing.width < scenario.road.width for narrowing in scenario.narrowing):
         raise Unsolved("Remove the narrowings: the exact solution is for a road of one width.")
+    if any(isinstance(profile, tuple) and len(profile) > _MOST_POINTS for _, profile in scenario.initial):
+        raise Unsolved(_DRAW_A_JUMP)
     red, until = _signals(scenario)
     present = [name for name in CLASSES if grid.initial_density(scenario, name).any()]
     solved, reasons = [], []

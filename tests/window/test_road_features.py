@@ -146,3 +146,10 @@ def test_the_road_view_shows_vehicles_only_where_they_are(launch):
     for position, expected in ((40, True), (85, False), (140, False)):
         x, y, _ = view.place(np.array([position]), 0.0)
         assert has_colour(pixels(view), CLASS_COLOURS["car"], QPointF(x[0], y[0]), reach=20) == expected
+
+
+def test_crowded_features_get_a_few_rows_of_handles_and_a_short_list(launch):
+    user = launch(changes={"detector": [{"position": 100}] * 200})
+    user.drag(user.grip(100), user.grip(50))
+    assert [each.position for each in user.scenario.detector].count(50) == 1
+    assert len(user.window.parameters.features.buttons) == 30
