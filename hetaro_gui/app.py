@@ -43,6 +43,5 @@ def run_window(scenario: solver.Scenario, path: Path | None, changed: bool) -> i
 
     sys.excepthook = report
     window.show()
-    gc.freeze()
-    gc.enable()
+    gc.freeze()  # what exists now stays, so no collection need look at it
     return application.exec()

@@ -1,5 +1,6 @@
 """Threads that work for the window without holding it up."""
 
+import gc
 import threading
 import traceback
 from collections.abc import Callable
@@ -7,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
-from hetaro_gui.garbage import collect_here_during
+from hetaro_gui.garbage import collect_only_between_events
 from solver import HetaroError
 
 _LONGEST_COURTESY = 0.05  # s; a window that is never idle must not starve the work
@@ -67,6 +68,7 @@ class Background(QObject):
 
     def __init__(self) -> None:
         super().__init__()
+        collect_only_between_events()
         self.tasks: list[Task] = []
         self._window_idle = threading.Event()
         self._window_idle.set()
@@ -87,7 +89,6 @@ class Background(QObject):
         task.on_done = on_done
         task.finished.connect(self._collect)
         self.tasks.append(task)
-        collect_here_during(task)
         task.start()
         self.changed.emit()
         return task
@@ -101,6 +102,8 @@ class Background(QObject):
             on_done, task.on_done = task.on_done, None
             if on_done and not task.cancelled:
                 on_done(task)
+            if task.title and not self.tasks:  # an exported figure is tens of megabytes of cycles
+                QTimer.singleShot(0, gc.collect)
 
     def stop_all(self) -> None:
         for task in self.tasks:

@@ -15,7 +15,7 @@ def _open_window(scenario: "Scenario", path: Path | None, changed: bool) -> int:
 
     if problem := system_check.problem():
         raise HetaroError(problem)
-    gc.disable()  # until the window is built
+    gc.disable()  # the window collects from a timer
     from hetaro_gui.app import run_window
 
     return run_window(scenario, path, changed)

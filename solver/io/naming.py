@@ -5,6 +5,8 @@ from functools import cache
 from solver.io.scenario_file import load, presets
 from solver.scenario import Scenario
 
+_BESIDE_THE_POINT = ("title", "description", "run", "detector")
+
 
 @cache
 def _presets() -> list[Scenario]:
@@ -12,11 +14,11 @@ def _presets() -> list[Scenario]:
 
 
 def _is_stale(scenario: Scenario, key: str) -> bool:
-    for preset in _presets() if getattr(scenario, key) else ():
-        if getattr(preset, key) == getattr(scenario, key):
-            unimportant = {name: getattr(preset, name) for name in ("title", "description", "run", "detector")}
-            return scenario.model_copy(update=unimportant) != preset
-    return False
+    owners = [preset for preset in _presets() if getattr(preset, key) == getattr(scenario, key)]
+    return bool(owners) and not any(
+        scenario.model_copy(update={name: getattr(preset, name) for name in _BESIDE_THE_POINT}) == preset
+        for preset in owners
+    )
 
 
 def title_of(scenario: Scenario) -> str:

@@ -59,6 +59,8 @@ def launch(qtbot, tmp_path, answers):
     for window in windows:
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()  # the window turned it off
 
 
 def _running(thread):

@@ -1,8 +1,6 @@
 import gc
 import threading
 
-from user import wait_until
-
 
 class Cycle:
     def __init__(self, freed_by):
@@ -24,4 +22,4 @@ def test_a_busy_worker_never_collects_garbage_and_the_window_does(user):
     user.session.background.start("", litter)
     user.settle()
     assert freed_by == {threading.main_thread()}
-    wait_until(gc.isenabled)
+    assert not gc.isenabled()
