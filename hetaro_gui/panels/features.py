@@ -30,6 +30,11 @@ class FeaturePopup(QFrame):
         layout.setSizeConstraint(layout.SizeConstraint.SetFixedSize)
         self.form.setFixedWidth(240)
         self.setLayout(layout)
+        self._document.changed.connect(self._close_if_gone)
+
+    def _close_if_gone(self) -> None:
+        if self._number >= len(getattr(self._document.committed, self._kind)):
+            self.close()
 
     def show_at(self, point: QPoint) -> None:
         self.adjustSize()
@@ -83,5 +88,6 @@ class FeatureList(QWidget):
     def _edit(self) -> None:
         button = self.sender()
         if isinstance(button, QPushButton):
+            self._session.document.commit("unfinished drag")  # the button may stand for what is being placed
             popup = FeaturePopup(self, self._session, *self._entries[self.buttons.index(button)])
             popup.show_at(button.mapToGlobal(QPoint(20, button.height() - 12)))
