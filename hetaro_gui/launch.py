@@ -1,6 +1,7 @@
 """The entry point of `hetaro`. Qt is imported only when a window is asked for."""
 
 import gc
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,6 +23,7 @@ def _open_window(scenario: "Scenario", path: Path | None, changed: bool) -> int:
 
 
 def main() -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which spin as they start
     # Importing makes many objects and next to no garbage. Looking for some takes a tenth of the launch.
     gc.disable()
     from solver import cli

@@ -1,12 +1,11 @@
 """The main window: puts the parts together."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QWidget
 
 from hetaro_gui import theme
 from hetaro_gui.advice import Advisor
@@ -25,32 +24,17 @@ from hetaro_gui.recovery import Recovery
 from hetaro_gui.session import Session
 from hetaro_gui.status import Status
 from hetaro_gui.sweeps.commands import Sweeps
+from hetaro_gui.tabs import Tabs
 from hetaro_gui.transport import Transport
-from hetaro_gui.views.checks import ChecksView
-from hetaro_gui.views.detectors import DetectorView
-from hetaro_gui.views.diagram import DiagramView
 from hetaro_gui.views.plot import Plot
 from hetaro_gui.views.profile import ProfileView
-from hetaro_gui.views.results import ResultsView
-from hetaro_gui.views.road import RoadView
 from hetaro_gui.views.road_plot import SharedZoom
-from hetaro_gui.views.shocks import ShockView
 from hetaro_gui.views.space_time import SpaceTimeView
-from hetaro_gui.views.stability import StabilityView
 from hetaro_gui.widgets import card, column, repaint_icons
 from solver import ScenarioError
+from solver.analysis.observations import Observations
 from solver.analysis.restart import continued_from
 
-# The views in the tabs at the bottom right. A new one is a file in views/ and a line here.
-TABS = {
-    "Road": RoadView,
-    "Results": ResultsView,
-    "Detectors": DetectorView,
-    "Diagram": DiagramView,
-    "Shocks": ShockView,
-    "Stability": StabilityView,
-    "Checks": ChecksView,
-}
 _SIZES = {"panel": [250, 1100], "columns": [600, 500], "profiles": [420, 290, 290], "maps": [520, 480]}
 
 
@@ -78,7 +62,7 @@ class MainWindow(QMainWindow):
         self.editor = Editor(session, self.advisor)
         self.density, self.speed = ProfileView(session, "density"), ProfileView(session, "speed")
         self.space_time = SpaceTimeView(session)
-        self.views: dict[str, Any] = {title: view(session) for title, view in TABS.items()}
+        self.views = Tabs(session)
         self._zoom = SharedZoom([self.editor.canvas, self.density.plot, self.speed.plot, self.space_time.plot])
         self.files = Files(self, session, self.banner)
         self.exports = Exports(session, self.files, self.banner, self.space_time)
@@ -93,18 +77,13 @@ class MainWindow(QMainWindow):
         document.changed.connect(self._show_document)
         document.origin_changed.connect(self._show_document)
         self._show_document()
-        self.views["Diagram"].wants_attention.connect(partial(self.show_tab, "Diagram"))
+        session.observed.connect(self._show_observations)
         self.editor.canvas.setFocus()
 
     def _lay_out(self) -> None:
-        self.tabs = QTabWidget(documentMode=True)
-        self.tabs.tabBar().setDrawBase(False)
-        self.tabs.tabBar().setExpanding(False)
-        for title, view in self.views.items():
-            self.tabs.addTab(view, title)
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         profiles = _splitter(down, *map(card, (self.editor, self.density, self.speed)))
-        maps = _splitter(down, card(self.space_time), card(self.tabs))
+        maps = _splitter(down, card(self.space_time), card(self.views))
         columns = _splitter(across, profiles, maps)
         plots = QWidget()
         plots.setLayout(column(self.banner, columns))
@@ -145,11 +124,13 @@ class MainWindow(QMainWindow):
         self.advisor.switch_model(model)
         self._show_document()
 
-    def show_tab(self, title: str) -> None:
-        self.tabs.setCurrentWidget(self.views[title])
+    def _show_observations(self, observations: Observations | None) -> None:
+        self.views["Diagram"].show_observations(observations)
+        if observations:
+            self.views.bring_up("Diagram")
 
     def check_grid(self) -> None:
-        self.show_tab("Checks")
+        self.views.bring_up("Checks")
         self.session.references.check_grid()
 
     def continue_here(self) -> None:

@@ -3,7 +3,7 @@
 import re
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QLineEdit
 
@@ -31,8 +31,6 @@ def _colour(name: str) -> str:
 
 
 class DiagramView(View):
-    wants_attention = Signal()
-
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.quantity = Choice({"flow": "Flow", "speed": "Speed"}, "The quantity at equilibrium")
@@ -57,7 +55,6 @@ class DiagramView(View):
         self._other_shares: list[float] = []
         self._model = ""
         self._chosen_shock: object = None
-        session.observed.connect(self._show_observations)
         header = row(self.quantity, self.whose, None, label("Other shares", "muted"), self.shares)
         self.setLayout(column(header, self.plot, margin=2, spacing=0))
 
@@ -74,13 +71,12 @@ class DiagramView(View):
             self._other_shares = shares
             self.refresh()
 
-    def _show_observations(self, observations: Observations | None) -> None:
+    def show_observations(self, observations: Observations | None) -> None:
         self.observations = observations
         if observations:
             self._model = self.session.scenario.model
             self.quantity.choose("speed")
             self.whose.choose("total")
-            self.wants_attention.emit()
         self.refresh()
 
     def _scaled(self, points: Points) -> Points:

@@ -97,7 +97,7 @@ class User:
         choice.activated.emit(choice.currentIndex())
 
     def tab(self, title):
-        bar = self.window.tabs.tabBar()
+        bar = self.window.views.tabBar()
         self.click(bar, bar.tabRect(list(self.window.views).index(title)).center())
         return self.window.views[title]
 
