@@ -34,7 +34,7 @@ def _speeds(session: Session, shock: Shock, index: int) -> str:
 def paint_on_profile(plot: RoadPlot, with_speeds: bool, painter: QPainter) -> None:
     session, area = plot.session, plot.area()
     selected, tag = session.shocks.selected(), None
-    origin, top = plot.pixel_of(0), area.top() + with_speeds * (BAND - 4)
+    origin, top = plot.pixel_of(0), area.top() + with_speeds * (BAND - 1)
     per_metre = plot.pixel_of(1) - origin
     painter.setPen(Qt.PenStyle.NoPen)
     for rank, (shock, index, position) in enumerate(session.shocks.present() if session.shocks.marked else ()):
