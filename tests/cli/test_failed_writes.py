@@ -41,6 +41,7 @@ def room_for(size):
 def test_running_out_of_room_keeps_the_old_file(name, tmp_path, monkeypatch, capsys):
     import matplotlib.font_manager  # noqa: F401 (it writes its list of fonts on first use)
 
+    monkeypatch.setattr("sys.dont_write_bytecode", True)  # a lazy import would leave its bytecode cut short
     monkeypatch.chdir(tmp_path)
     rows = "".join(f"{i / 100},{12 - i / 5},{14 - i / 4}\n" for i in range(1, 40))
     Path("seen.csv").write_text("occupancy (fraction),motorcycle speed (m/s),car speed (m/s)\n" + rows)
