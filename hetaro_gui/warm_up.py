@@ -23,7 +23,7 @@ class WarmUp:
 
     def want(self, scheme: str) -> None:
         self._scheme = scheme
-        if self._task and not compiler.loaded(scheme) and not compiler.is_cached(scheme):
+        if self.compiling:
             compiler.start(scheme)  # without waiting for its turn
         self._next()
 

@@ -37,8 +37,7 @@ def cores() -> int:
 
 
 def check_options(engine: str, workers: int | None) -> None:
-    if engine not in choice.ENGINES:
-        raise ScenarioError(f"must be one of {', '.join(choice.ENGINES)}, not {engine!r}", "engine")
+    choice.resolve(engine)  # refuses an unknown name
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= limits.SWEEP_WORKERS):
         raise ScenarioError(f"must be a whole number from 1 to {limits.SWEEP_WORKERS:,}, not {workers!r}", "workers")
 
