@@ -71,3 +71,9 @@ missing_qt_packages() { "$python" -I "$root/hetaro_gui/system_check.py"; }
 missing_font_package() {
     [ -n "$(find /usr/share/fonts -name '*.[ot]tf' 2>/dev/null | head -n 1)" ] || echo fonts-dejavu-core
 }
+
+need_micromamba() {
+    command -v micromamba >/dev/null && return
+    say "micromamba is needed, to fetch conda-forge's Python for Windows. See mamba.readthedocs.io for how to install it."
+    exit 1
+}

@@ -1,15 +1,34 @@
 """Sizes past which Hetaro refuses at once. Each lies well above real use."""
 
 CELLS = 1_000_000
+CLASSES = 8
 STEPS = 2e9
 CELL_UPDATES = 1e13
 FRAMES = 10_000_000
 VALUES_IN_MEMORY = 100_000_000  # frames × cells that simulate() keeps: 4 GB
+REPEATS = 100_000  # of all timed elements together
 FEATURES = 1_000  # of each kind
-FILE_BYTES = 200_000_000
+FORMULAS = 100  # different ones in a scenario
+OPTION_NAME = 200  # letters
+FILE_BYTES = 600_000_000  # a run continued at the most cells holds 8,000,000 points, of up to 56 bytes
+WORKBOOK_BYTES = 200_000_000  # unpacked
 TABLE_BYTES = 50_000_000
 TABLE_CELLS = 3_000_000
 TABLE_COLUMNS = 1_000
+DAY_INTERVALS = 200_000
+DAY_VALUES = 10_000_000  # intervals × detectors × lanes
+CALIBRATED_VALUES = 1_000_000  # intervals × positions × classes; a search holds dozens of runs of that size
+OPTIONS = 1_000  # in one comparison
+KEPT_OPTIONS = OPTIONS - 1  # the scenario that keeps them is compared too
+REPORT_ROWS = 20_000  # in all the tables of a PDF: about 400 pages
 SWEEP_RUNS = 100_000
 SWEEP_KEYS = 16
 SWEEP_WORKERS = 1_024
+TRAJECTORY_BYTES = 5_000_000_000  # unpacked; they are streamed, and their samples wait in a temporary file
+TRAJECTORY_SAMPLES = 200_000_000
+TRAJECTORY_VEHICLES = 500_000
+TRAJECTORY_TYPES = 1_000
+SAMPLES_OF_A_VEHICLE = 1_000_000
+LINE_POINTS = 100  # of the road's line through trajectories
+EDIE_CELLS = 1_000_000  # intervals × cells
+TIMED_SIGNALS = 50

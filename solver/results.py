@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.scenario import CLASSES, Scenario, grid
-from solver.scenario.profiles import Array
+from solver.elements.element import Gauge
+from solver.inputs.profiles import Array
+from solver.scenario import Scenario
+from solver.stepping.state import PASSED, PRESENCE, READING, WAITING
 
 
 class ClassFields(NamedTuple):
@@ -32,10 +34,16 @@ class ClassCounts:
     speed: Array
 
 
-class DetectorSeries(NamedTuple):
+class _BaseSeries(NamedTuple):
     position: float
     motorcycle: ClassCounts
     car: ClassCounts
+
+
+class DetectorSeries(_BaseSeries):
+    """What one detector has counted."""
+
+    classes: dict[str, ClassCounts]  # every class, by name
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +53,7 @@ class Frames:
     scenario: Scenario
     time: Array
     recorded: NDArray[np.bool_]  # false for the frames taken only to be watched
-    cells: Array  # laid out as in engine.state.Film
+    cells: Array  # these two are laid out as in stepping.state.FrameBuffer
     gauges: Array
 
     def __len__(self) -> int:
@@ -53,27 +61,48 @@ class Frames:
 
     @property
     def x(self) -> Array:
-        return grid.centres(self.scenario)
+        return self.scenario.grid.centres
 
     @property
     def motorcycle(self) -> ClassFields:
-        return ClassFields(self.cells[:, 0], self.cells[:, 1])
+        return self.of("motorcycle")
 
     @property
     def car(self) -> ClassFields:
-        return ClassFields(self.cells[:, 2], self.cells[:, 3])
+        return self.of("car")
 
     @property
     def occupancy(self) -> Array:
-        return self.cells[:, 4]
+        return self.cells[:, -1]
+
+    def of(self, name: str) -> ClassFields:
+        """The density, speed and flow of the class `name`."""
+        k = self.scenario.class_index(name)
+        return ClassFields(self.cells[:, 2 * k], self.cells[:, 2 * k + 1])
 
     def field(self, name: str, quantity: str) -> Array:
-        """Density, speed or flow of the class `name`, or the occupancy of both."""
-        return self.occupancy if quantity == "occupancy" else getattr(getattr(self, name), quantity)
+        """Density, speed or flow of the class `name`, or the occupancy of all."""
+        return self.occupancy if quantity == "occupancy" else getattr(self.of(name), quantity)
 
     def passed_origin(self, name: str) -> Array:
         """Vehicles that have crossed x = 0, by frame."""
-        return self.gauges[:, CLASSES.index(name), 0, 0]
+        return self.gauges[:, self.scenario.class_index(name), PASSED, 0]
+
+    def waiting(self, name: str, entry: int = 0) -> Array:
+        """Vehicles that wait outside the entrance, or with `entry` from 1 at that side road, by frame."""
+        return self.gauges[
+            :, self.scenario.class_index(name), WAITING, len(self.scenario.elements(Gauge)) + entry if entry else 0
+        ]
+
+    def net_joined(self, name: str) -> Array:
+        """[frame, side road]: the vehicles that have joined there, less those that have left."""
+        first = 1 + len(self.scenario.elements(Gauge))
+        return self.gauges[:, self.scenario.class_index(name), READING, first : first + len(self.scenario.entries) - 1]
+
+    def queues(self, name: str) -> Array:
+        """[frame, approach]: the distance to the back of the queue, for each signal and then each incident."""
+        first = len(self.scenario.elements(Gauge)) + len(self.scenario.entries)
+        return self.gauges[:, self.scenario.class_index(name), READING, first:]
 
     def take(self, which: Any) -> "Frames":
         """The frames picked by a slice, a list of indices or a mask."""
@@ -81,27 +110,26 @@ class Frames:
 
     @property
     def detectors(self) -> list[DetectorSeries]:
-        return [
-            DetectorSeries(grid.snapped(self.scenario, detector.position), *self._counts(gauge, detector.position))
-            for gauge, detector in enumerate(self.scenario.detector, start=1)
-        ]
+        return [self._series(gauge, each.position) for gauge, each in enumerate(self.scenario.elements(Gauge), start=1)]
 
-    def _counts(self, gauge: int, position: float) -> list[ClassCounts]:
-        cell = min(grid.nearest_face(self.scenario, position), self.cells.shape[2] - 1)
-        interval = np.diff(self.time, prepend=-np.inf)
-        series = []
-        for kind, name in enumerate(CLASSES):
-            totals = self.gauges[:, kind, :, gauge]
+    def _series(self, gauge: int, position: float) -> DetectorSeries:
+        grid, interval, classes = self.scenario.grid, np.diff(self.time, prepend=-np.inf), {}
+        cell = min(grid.nearest_face(position), self.cells.shape[2] - 1)
+        for k, name in enumerate(self.scenario.classes):
+            totals = self.gauges[:, k, :WAITING, gauge]
             count, presence, travel = np.diff(totals, axis=0, prepend=totals[:1]).T
             lone = self.field(name, "speed")[:, cell].astype(float)
             # Less presence than this is lost in the rounding of the running totals.
-            seen = presence > 1e-9 * np.maximum(totals[:, 1], 1.0)
+            seen = presence > 1e-9 * np.maximum(totals[:, PRESENCE], 1.0)
             speed = np.divide(travel, presence, out=lone, where=seen)
-            series.append(ClassCounts(totals[:, 0], count, count / interval, speed))
+            classes[name] = ClassCounts(totals[:, PASSED], count, count / interval, speed)
+        series = DetectorSeries(grid.snapped(position), classes["motorcycle"], classes["car"])
+        series.classes = classes
         return series
 
 
 def joined(parts: Sequence[Frames]) -> Frames:
+    """Consecutive batches of one run, as one."""
     names = ("time", "recorded", "cells", "gauges")
     return Frames(parts[0].scenario, *(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 

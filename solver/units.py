@@ -23,4 +23,5 @@ def unit_of(quantity: str, system: str = "si") -> Unit:
 
 
 def axis_label(quantity: str, system: str = "si") -> str:
+    """The quantity's name with its unit in this system."""
     return f"{QUANTITY_NAMES[quantity]} ({unit_of(quantity, system).label})"

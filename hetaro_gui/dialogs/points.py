@@ -7,15 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QWidget
 
-from hetaro_gui.panels.number_edit import NumberEdit, format_number, parse_number
-from hetaro_gui.widgets import column, label, row
+from hetaro_gui.widgets.basic import column, label, ok_or_cancel, row
+from hetaro_gui.widgets.number_edit import NumberEdit, format_number, parse_number
 from solver import ScenarioError
-from solver.scenario import profiles
-from solver.scenario.profiles import Profile
+from solver.inputs import profiles
+from solver.inputs.profiles import Profile
 from solver.units import Unit
 
 
 def parse_points(text: str, per_si: float) -> Profile:
+    """The profile in typed or pasted text, in SI units."""
     points = []
     for number, line in enumerate(text.splitlines(), start=1):
         words = [word for word in re.split(r",?[\s;]+", line.strip()) if word]
@@ -42,21 +43,25 @@ class PointsDialog(QDialog):
         unit: Unit,
         profile: Profile,
         apply: Callable[[Profile], None],
+        to_formula: Callable[[], None],
     ) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
         self._unit, self._apply = unit, apply
         name, across, end = axis
+        self._length = end
         self.start, self.end, self.level = NumberEdit("0"), NumberEdit(format_number(end)), NumberEdit()
         self.set_button = QPushButton("Set", autoDefault=False)
         self.set_button.clicked.connect(self._set_stretch)
         self.points = QPlainTextEdit(tabChangesFocus=True)
         self.points.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.fault = label(role="fault", wrap=True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_or_cancel(self)
+        self.formula_button = buttons.addButton("Shape or formula…", QDialogButtonBox.ButtonRole.ResetRole)
+        self.formula_button.setAutoDefault(False)
+        self.formula_button.clicked.connect(self.reject)
+        self.formula_button.clicked.connect(lambda: to_formula())
         stretch = row(
             label("From"), self.start, label("to"), self.end, label(f"{across}:"), self.level, label(unit.label), None
         )
@@ -74,8 +79,10 @@ class PointsDialog(QDialog):
 
     def _show(self, profile: Profile) -> None:
         self._profile = profile  # kept, since the text rounds it
-        pairs = zip(*profiles.knots(profile), strict=True)
-        self.points.setPlainText("\n".join(f"{x:<12.12g} {value * self._unit.per_si:.12g}" for x, value in pairs))
+        x, values = profiles.knots(profile)
+        places = [f"{each:.12g}" for each in x]
+        width, pairs = max(12, *map(len, places)), zip(places, values * self._unit.per_si, strict=True)
+        self.points.setPlainText("\n".join(f"{place:<{width}} {value:.12g}" for place, value in pairs))
         self.points.document().setModified(False)
 
     def _typed(self) -> Profile:
@@ -89,7 +96,8 @@ class PointsDialog(QDialog):
                 raise ValueError(
                     "the value cannot be negative" if level < 0 else "the stretch must end after it starts"
                 )
-            self._show(profiles.spliced(self._typed(), [start, end], [level / self._unit.per_si] * 2))
+            profile = profiles.spliced(self._typed(), [start, end], [level / self._unit.per_si] * 2)
+            self._show(profiles.without_end_jumps(profile, self._length))
         except ValueError as error:
             self.fault.setText(f"Not set: {error}.")
             return False

@@ -1,10 +1,10 @@
 """The scenario's title and description."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
-from hetaro_gui.document import Document
-from hetaro_gui.widgets import column, label
+from hetaro_gui.state.document import Document
+from hetaro_gui.widgets.basic import column, label, ok_or_cancel
 from solver import ScenarioError
 from solver.io.naming import description_of, title_of
 
@@ -18,10 +18,8 @@ class TitleDialog(QDialog):
         self.title, self.description = QLineEdit(title_of(document.committed)), QPlainTextEdit(tabChangesFocus=True)
         self.description.setPlainText(description_of(document.committed))
         self.fault = label(role="fault", wrap=True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        captions = label("Title, which heads figures"), label("Description, shown above the plots on opening")
+        buttons = ok_or_cancel(self)
+        captions = label("Title, which heads figures"), label("Description, shown above the plots")
         self.setLayout(column(captions[0], self.title, captions[1], self.description, self.fault, buttons, margin=10))
         self.resize(460, 240)
 

@@ -4,8 +4,11 @@ from typing import Any, NamedTuple, Protocol
 
 from hetaro_gui.editor.strokes import Stroke
 from hetaro_gui.editor.targets import Target
+from hetaro_gui.state.element_names import in_words
 from solver import Scenario
-from solver.scenario import drawing, grid
+from solver.elements import ELEMENTS
+from solver.elements.element import Stretch
+from solver.scenario import drawing
 
 
 class Gesture(Protocol):
@@ -20,7 +23,7 @@ class Drawing:
         self.text = f"{tool} stroke"
         self._scenario, self._target = scenario, target
         self._limit = None if tool in ("smooth", "erase") else target.limit(scenario)[0]
-        self._stroke = Stroke(tool, target.profile(scenario), target.blank(scenario), grid.faces(scenario), span, x, y)
+        self._stroke = Stroke(tool, target.profile(scenario), target.blank(scenario), scenario.grid.faces, span, x, y)
 
     def changes(self, x: float, y: float) -> dict[str, Any]:
         self._stroke.move(x, y)
@@ -37,7 +40,7 @@ class Handle(NamedTuple):
 
 class Moving:
     def __init__(self, scenario: Scenario, handle: Handle, x: float) -> None:
-        self.text = f"move {handle.kind}"
+        self.text = f"move {in_words(handle.kind)}"
         self._scenario, self._handle, self._grabbed = scenario, handle, x
 
     def changes(self, x: float, y: float) -> dict[str, Any]:
@@ -49,34 +52,28 @@ class Moving:
         shift = min(max(x - self._grabbed, least - min(places)), most - max(places))
         if abs(shift) < 0.5 * cell:
             return {}
-        moved = [grid.snapped(scenario, min(max(place + shift, 0.0), scenario.road.length)) for place in places]
+        moved = [scenario.grid.snapped(min(max(place + shift, 0.0), scenario.road.length)) for place in places]
         return {f"{kind}.{number}.{key}": place for key, place in zip(keys, moved, strict=True)}
 
 
 class Placing:
-    """A new feature: a click for a point, a drag for a narrowing."""
+    """A new feature: a click for a point, a drag for a stretch."""
 
     def __init__(self, scenario: Scenario, kind: str, x: float) -> None:
-        self.text, self.kind = f"add {kind}", kind
+        self.text, self.kind = f"add {in_words(kind)}", kind
         self._scenario, self._first = scenario, x
         self._feature: dict[str, float] = {}
 
     def changes(self, x: float, y: float) -> dict[str, Any]:
         scenario = self._scenario
-        self._feature = {"position": grid.snapped(scenario, x)}
-        if self.kind == "narrowing":
-            start, end = sorted(grid.snapped(scenario, place) for place in (self._first, x))
-            if start == end:
-                reach = max(0.05 * scenario.road.length, scenario.cell_size)
-                start, end = (
-                    grid.snapped(scenario, min(max(x + by, 0), scenario.road.length)) for by in (-reach, reach)
-                )
-            self._feature = {"start": start, "end": end, "width": scenario.road.width / 2}
+        kind, grid, places = ELEMENTS[self.kind], scenario.grid, [scenario.grid.snapped(x)]
+        if issubclass(kind, Stretch):
+            places = sorted(grid.snapped(place) for place in (self._first, x))
+            if places[0] == places[1]:
+                reach = max(0.05 * grid.length, grid.cell_size)
+                places = [grid.snapped(min(max(x + by, 0), grid.length)) for by in (-reach, reach)]
+        self._feature = kind.placed(grid, *places)
         return self.added_to(scenario)
 
     def added_to(self, scenario: Scenario) -> dict[str, Any]:
         return {self.kind: [*scenario.to_dict().get(self.kind, []), self._feature]}
-
-
-def removal(scenario: Scenario, kind: str, number: int) -> dict[str, Any]:
-    return {kind: [table for index, table in enumerate(scenario.to_dict()[kind]) if index != number]}

@@ -1,12 +1,19 @@
 """What each drawing tool does to a curve between press and release. No Qt here."""
 
+import math
+
 import numpy as np
 
-from solver.scenario import profiles
-from solver.scenario.profiles import Array, Profile
+from solver.inputs import profiles
+from solver.inputs.profiles import Array, Profile
 
 REACH = {"smooth": 0.04, "erase": 0.015}  # to each side of the pointer, as a part of the road in view
 _SMOOTH_SAMPLES = 12  # per reach
+
+
+def tidy(value: float, span: float) -> float:
+    """Rounded to a little under a pixel, so that saved files hold short numbers."""
+    return round(value, 3 - math.floor(math.log10(span)))
 
 
 class Stroke:

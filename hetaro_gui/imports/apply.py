@@ -1,15 +1,14 @@
 """Putting what was read into the scenario, as one step to undo, and saying what that changed."""
 
 from functools import partial
-from typing import Any
 
-from hetaro_gui.advice import Advisor
-from hetaro_gui.banner import Message
-from hetaro_gui.document import Document
 from hetaro_gui.imports.attempt import Attempt
+from hetaro_gui.messages.advice import Advisor
+from hetaro_gui.messages.banner import Message
+from hetaro_gui.state.document import Document
 from solver import ScenarioError
+from solver.analysis import vehicle_sets
 from solver.io.tables.questions import listed
-from solver.scenario.validation import check_start
 
 
 def _told(done: Attempt, what: str, *more: str) -> Message:
@@ -18,6 +17,7 @@ def _told(done: Attempt, what: str, *more: str) -> Message:
 
 
 def start(document: Document, done: Attempt) -> Message:
+    """Make an imported profile the start of the document. Returns what to tell the user."""
     road, remarks = done.result.road(document.committed), []
     try:
         scenario = document.committed.updated(done.result.changes | road)
@@ -29,26 +29,42 @@ def start(document: Document, done: Attempt) -> Message:
             remarks.append(f"The road is now {scenario.road.length:g} m long, in {scenario.run.cells:,} cells.")
     document.replace(scenario, "import the initial profile")
     try:
-        check_start(scenario)
+        scenario.equations.check_start()
     except ScenarioError as error:  # or this message would hide that one
         return _told(done, "initial state", f"It cannot run: {error.reason}.", *remarks)._replace(level="error")
     return _told(done, "initial state", *remarks)
 
 
 def demand(advisor: Advisor, document: Document, done: Attempt) -> Message:
-    scenario, duration = document.committed, done.result.duration
-    changes: dict[str, Any] = {}
-    needed = []
-    if scenario.model != "coupled":
-        changes |= {"model": "coupled", "run.scheme": None}
-        needed.append("the coupled model")
-    if scenario.road.ends != "open":
-        changes["road.ends"] = "open"
-        needed.append("open ends")
-    document.edit(changes | done.result.changes, "import the inflow")
-    remarks = [f"For that, the road now has {listed(needed, 'and')}."] if needed else []
+    """Make imported counts the inflow of the document. Returns what to tell the user."""
+    scenario, counts, duration = document.committed, done.result, done.result.duration
+    needed = ["the shared-road model"] * (scenario.model != "coupled") + ["open ends"] * (scenario.road.ends != "open")
+    lowered: list[str] = []
+    if scenario.model != "coupled" and vehicle_sets.set_of(scenario) == "paper":  # it becomes a street only now
+        scenario, (_, *lowered) = vehicle_sets.with_set(scenario, "street")
+        needed.append("street vehicles")
+    document.replace(imported := counts.applied_to(scenario), "import the inflow")
+    remarks = [counts.summary(imported), *[f"For that, the road now has {listed(needed, 'and')}."] * bool(needed)]
+    remarks += lowered
     if duration <= scenario.run.duration:
         return _told(done, "inflow", *remarks)
-    message = _told(done, "inflow", *remarks, f"It covers {duration:g} s, and the run {scenario.run.duration:g} s.")
+    message = _told(done, "inflow", *remarks, f"It covers {duration:.10g} s, and the run {scenario.run.duration:g} s.")
+    return _offering_longer_run(message, advisor, duration)
+
+
+def _offering_longer_run(message: Message, advisor: Advisor, duration: float) -> Message:
     lengthen = partial(advisor.edit, {"run.duration": duration}, "duration")
-    return message._replace(button=f"Make the run {duration:g} s", remedy=lengthen)
+    return message._replace(button=f"Make the run {duration:.10g} s", remedy=lengthen)
+
+
+def opposite_demand(advisor: Advisor, document: Document, done: Attempt) -> Message:
+    """The same for the opposite direction. The run keeps its clock and its duration."""
+    scenario, counts = document.committed, done.result
+    document.replace(counts.as_opposite(scenario), "import the opposite inflow")
+    told = f"The sheet has {sum(counts.vehicles.values()):,.0f} vehicles in {counts.when}."
+    delay = counts.delay_in(scenario)
+    if delay <= 0 and (end := delay + counts.duration) >= scenario.run.duration:
+        message = _told(done, "opposite inflow", told)
+        return _offering_longer_run(message, advisor, end) if end > scenario.run.duration else message
+    gap = "It does not cover the whole run, and nobody arrives from that side outside it."
+    return _told(done, "opposite inflow", told, gap)._replace(level="warning")

@@ -2,21 +2,29 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from html import escape
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
-from hetaro_gui.background import Background, Task
+from hetaro_gui.dialogs import ask
+from hetaro_gui.imports.answers import Answers
 from hetaro_gui.imports.attempt import KINDS, Attempt, attempt
-from hetaro_gui.imports.layouts import clear
+from hetaro_gui.imports.counts_summary import CountsSummary
+from hetaro_gui.imports.mapping import reassigned
 from hetaro_gui.imports.preview_grid import PreviewGrid
-from hetaro_gui.widgets import Choice, column, label, row
+from hetaro_gui.state.background import Background, Task
+from hetaro_gui.widgets.basic import Choice, column, label, row
 from solver import HetaroError
-from solver.io.tables.questions import Choices, Question, Unsettled
+from solver.io.tables.inflow import INFLOW
+from solver.io.tables.opening import load_mapping, save_mapping
+from solver.io.tables.questions import Choices, Unsettled
 from solver.io.tables.reader import Kind
 
-_MOST_ANSWERS = 2000
+_LONGEST_NOTES = 700  # letters; the rest is in their tip
 
 
 class PreviewDialog(QDialog):
@@ -28,12 +36,12 @@ class PreviewDialog(QDialog):
         background: Background,
         first: Attempt,
         use: Callable[[Attempt], None],
+        folder: Path,
         kinds: Sequence[Kind] = KINDS,
     ) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Import a table")
-        self._background, self._use, self._shown = background, use, first
+        self._background, self._use, self._shown, self._folder = background, use, first, folder
         self._choices: dict[str, Any] = dict(first.choices)
         self._task: Task | None = None
         self.kind = Choice({kind: kind.title for kind in kinds}, "What the table holds.")
@@ -41,39 +49,69 @@ class PreviewDialog(QDialog):
         self.kind.activated.connect(self._change_kind)
         self.grid = PreviewGrid()
         self.grid.assigned.connect(self._assign)
-        self.answers: dict[str, Choice] = {}
-        self._questions = QGridLayout()
-        self._questions.setColumnStretch(1, 1)
-        self._heading, self.notes = label(role="heading", wrap=True), label(role="muted", wrap=True)
+        self.questions = Answers()
+        self.questions.answered.connect(self._answer)
+        self.questions.classed.connect(self._give_class)
+        self.counts = CountsSummary()
+        self._heading, self.notes = label(role="heading", wrap=True), label(wrap=True)
+        self.details = label(role="muted", wrap=True)
         self.fault = label(role="fault", wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.import_button.setDefault(True)
+        self.load_button, self.save_button = QPushButton("Use a mapping…"), QPushButton("Save the mapping…")
+        self.load_button.setToolTip("Read this table with the answers that were saved for another.")
+        self.save_button.setToolTip("Keep these answers for the next sheet, here or with --mapping.")
+        for button, slot in ((self.load_button, self._load_mapping), (self.save_button, self._save_mapping)):
+            button.setAutoDefault(False)
+            button.clicked.connect(slot)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         top = row(self._heading, label("Import as"), self.kind)
         top.setStretch(0, 1)
-        layout = column(top, self.grid, margin=12, spacing=8)
-        layout.addLayout(self._questions)
-        for widget in (self.notes, self.fault, buttons):
-            layout.addWidget(widget)
+        sheet, bottom = row(self.grid, self.questions, spacing=10), row(self.load_button, self.save_button, buttons)
+        layout = column(top, sheet, self.counts, self.details, self.notes, self.fault, bottom, margin=12, spacing=8)
+        layout.setStretch(1, 5)
+        layout.setStretch(2, 4)
         self.setLayout(layout)
-        self.resize(820, 540)
+        self.resize(QSize(1000, 640 if first.reader.kind is INFLOW else 540).boundedTo(self.screen().availableSize()))
         self._show(first)
+
+    @property
+    def answers(self) -> dict[str, Choice]:
+        return self.questions.choices
 
     def _change_kind(self) -> None:
         self._reread({key: value for key, value in self._choices.items() if key in ("sheet", "decimal")})
 
-    def _answer(self, option: str) -> None:
-        if (answer := self.answers[option].value) is not None:
-            self._reread({option: answer} if option == "sheet" else {**self._choices, option: answer})
+    def _answer(self, option: str, answer: str) -> None:
+        if option == "sheet":  # the sheets of one workbook are mostly alike, but their days and groups differ
+            self._choices = {key: self._choices[key] for key in ("classes", "codes") if key in self._choices}
+        if option in ("group", "day") and self._choices.get("period", "")[:1].isdigit():
+            del self._choices["period"]  # those hours may not be counted here
+        self._reread({**self._choices, option: answer})
+
+    def _give_class(self, name: str, vehicle: str) -> None:
+        self._reread(self._choices | {"classes": {**self._choices.get("classes", {}), name: vehicle}})
 
     def _assign(self, index: int, old: str, new: str) -> None:
-        columns = {**self._choices.get("columns", {}), old: "none", new: index + 1}
-        columns.pop("", None)
-        # Answers about units and frames were about the columns as they were.
-        stale = ("frame", "detector", *(f"{role.split('_')[-1]}_unit" for role in (old, new) if old))
-        self._reread({key: value for key, value in self._choices.items() if key not in stale} | {"columns": columns})
+        self._reread(reassigned(self._shown.reader, self._choices, index, old, new))
+
+    def _load_mapping(self) -> None:
+        if path := ask.file_to_open(self, "Use a mapping", self._folder, "Mappings (*.toml)"):
+            try:
+                choices = load_mapping(path)
+            except HetaroError as error:
+                self._complain(f"{error}.")
+            else:
+                self._reread(choices)
+
+    def _save_mapping(self) -> None:
+        if path := ask.file_to_save(self, "Save the mapping", self._folder / "mapping.toml", {".toml": "Mapping"}):
+            try:
+                save_mapping(self._choices, path)
+            except HetaroError as error:
+                self._complain(f"Not saved: {error}.")
 
     def _reread(self, choices: Choices) -> None:
         self._choices = dict(choices)
@@ -100,9 +138,13 @@ class PreviewDialog(QDialog):
         self._shown, reader, error = shown, shown.reader, shown.error
         self._heading.setText(f"{reader.table.source[:80]}: {len(reader.table.rows):,} rows")
         self.grid.show_reading(reader)
-        self._show_questions([question for question in reader.questions.values() if len(question.answers) > 1])
-        self.notes.setText(" ".join(reader.notes))
-        self.notes.setVisible(bool(reader.notes))
+        self.questions.show_reading(reader)
+        self.counts.setVisible(reader.kind is INFLOW)
+        self.counts.show_demand(shown.result if shown.imported else None, shown.imported or shown.scenario)
+        for widget, text in ((self.notes, " ".join(reader.notes)), (self.details, " ".join(reader.details))):
+            widget.setText(text if len(text) <= _LONGEST_NOTES else f"{text[:_LONGEST_NOTES]}… (point here for all)")
+            widget.setToolTip(f"<p>{escape(text)}</p>" if len(text) > _LONGEST_NOTES else "")
+            widget.setVisible(bool(text))
         if isinstance(error, Unsettled):
             unplaced = [f"{question.text}." for question in error.questions if question.option == "columns"]
             self._complain(" ".join([*unplaced, "Choose what the columns hold, above them."]) if unplaced else "")
@@ -110,22 +152,10 @@ class PreviewDialog(QDialog):
             self._complain(f"{error}." if error else "")
         self.import_button.setEnabled(error is None)
 
-    def _show_questions(self, questions: list[Question]) -> None:
-        focused = next((option for option, choice in self.answers.items() if choice.hasFocus()), "")
-        clear(self._questions)
-        self.answers = {}
-        for line, (option, text, answers) in enumerate(questions):
-            answer = self._shown.reader.answers.get(option)
-            offered = dict.fromkeys([*([] if answer else [None]), *answers[:_MOST_ANSWERS], answer])
-            choice = self.answers[option] = Choice({each: (each or "Choose…")[:40] for each in offered})
-            choice.choose(answer)
-            choice.setAccessibleName(text)
-            choice.activated.connect(lambda _, option=option: self._answer(option))
-            guess = " Check what is assumed here." if option in self._shown.reader.assumed else ""
-            self._questions.addWidget(choice, line, 0)
-            self._questions.addWidget(label(f"{text}.{guess}", wrap=True), line, 1)
-            if option == focused:
-                choice.setFocus()
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        typed = any(choice.hasFocus() and choice.isEditable() for choice in self.answers.values())
+        if not (typed and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):  # that Enter ends the typing
+            super().keyPressEvent(event)
 
     def accept(self) -> None:
         if not self.import_button.isEnabled():
@@ -139,4 +169,5 @@ class PreviewDialog(QDialog):
 
     def done(self, result: int) -> None:
         self._stop()
+        self.counts.plot.close()
         super().done(result)

@@ -1,32 +1,37 @@
 """Forms built from the scenario's own declarations."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any, get_args
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
-from hetaro_gui.panels.number_edit import NumberEdit, format_number, parse_number
-from hetaro_gui.session import Session
-from hetaro_gui.widgets import Choice, column, label, restyle, row
+from hetaro_gui.state.element_names import fault_text
+from hetaro_gui.state.session import Session
+from hetaro_gui.widgets.basic import Choice, column, fit_to_font, label, restyle, row
+from hetaro_gui.widgets.number_edit import NumberEdit, format_number, parse_number
 from solver import Scenario, ScenarioError
-from solver.scenario import drawing, keys
-from solver.scenario.fields import Number, declared_number
-from solver.scenario.keys import FEATURES
-from solver.scenario.schema import SCHEME_NAMES
+from solver.clock import DAY, clock_time
+from solver.elements import ELEMENTS
+from solver.inputs.fields import Number, declared_number
+from solver.inputs.formulas import Formula
+from solver.scenario import drawing, keys, validation
+from solver.style import choice_name
 
 PAPER = Scenario().updated({"run.time_step": 0.05})
-# Keys that also get a slider: its low end, high end and step.
-_SLIDERS = {
-    "motorcycle_share": (0.0, 1.0, 0.01),
-    "road.width": (2.0, 20.0, 0.1),
-    "signal.red": (0.0, 120.0, 1.0),
-    "signal.green": (0.0, 120.0, 1.0),
-    "narrowing.width": (0.5, 20.0, 0.1),
-}
 _UNIT_WIDTH = "veh/km"
+_WITH_DEMAND = ("demand_factor", "run.warm_up", "run.clock_start")  # a road without one shows them only once set
+
+
+def has_effect(scenario: Scenario, key: str) -> bool:
+    """Whether the scenario's model and speed law read this key."""
+    name = key.rpartition(".")[2]
+    if key in _WITH_DEMAND and not any(scenario.entries) and scenario.opposite is None:
+        return keys.value_of(scenario, key) != keys.value_of(PAPER, key)
+    return scenario.equations.reads(name) and not validation.model_needed(name, scenario.model)
 
 
 class _Slider(QSlider):
@@ -47,15 +52,21 @@ class Field(QWidget):
     def show_value(self) -> None:
         raise NotImplementedError
 
+    def value(self, scenario: Scenario) -> Any:
+        return keys.value_of(scenario, self.key)
+
+    def is_wanted(self, scenario: Scenario) -> bool:
+        return has_effect(scenario, self.key)
+
     def complain(self, reason: str) -> None:
         self.fault.setText(reason[:1].upper() + reason[1:])
         self.fault.setVisible(bool(reason))
 
     def changes(self, value: Any) -> dict[str, Any]:
-        if self.key == "road.length":
+        if self.key == "road.length" and not drawing.is_street(self.document.committed):  # its places are surveyed
             return drawing.length_changes(self.document.committed, value)
         if self.key == "road.ends" and value == "ring":
-            return {self.key: value, "inflow": None}
+            return {self.key: value, "inflow": None, "outflow": None, "opposite": None}
         return {self.key: value}
 
     def submit(self, value: Any, preview: bool = False) -> None:
@@ -66,7 +77,7 @@ class Field(QWidget):
                 self.document.edit(self.changes(value), self.title.lower())
             self.show_value()
         except ScenarioError as error:
-            self.complain(error.reason if error.key == self.key else str(error))
+            self.complain(fault_text(error, self.document.committed, self.key))
 
 
 class NumberField(Field):
@@ -75,14 +86,15 @@ class NumberField(Field):
         self._number = number
         self.edit, self.unit = NumberEdit(), label(role="muted")
         self.edit.setAccessibleName(number.label)
-        self.unit.setFixedWidth(self.fontMetrics().horizontalAdvance(_UNIT_WIDTH) - 8)
+        fit_to_font(self.unit, self._fit_unit)
         self.edit.editingFinished.connect(self._read)
         self.edit.nudged.connect(self._nudge)
         self.edit.abandoned.connect(self.show_value)
-        self.line = row(label(number.label), None, self.edit, self.unit, spacing=4)
-        layout = column(self.line, self.fault, spacing=1)
-        self.setLayout(layout)
-        self._track = _SLIDERS.get(".".join(part for part in key.split(".") if not part.isdigit()))
+        self.name = label(number.label)
+        self.line = row(self.name, None, self.edit, self.unit, spacing=4)
+        self.lines = column(self.line, self.fault, spacing=1)
+        self.setLayout(self.lines)
+        self._track = number.slider
         self.slider = _Slider(Qt.Orientation.Horizontal)
         if self._track:
             low, high, step = self._track
@@ -90,10 +102,13 @@ class NumberField(Field):
             self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             self.slider.valueChanged.connect(self._slide)
             self.slider.sliderReleased.connect(self._let_go)
-            layout.insertWidget(1, self.slider)
+            self.lines.insertWidget(1, self.slider)
+
+    def _fit_unit(self) -> None:
+        self.unit.setFixedWidth(self.unit.fontMetrics().horizontalAdvance(_UNIT_WIDTH) + 1)
 
     def _shown(self, value: Any) -> str:
-        if isinstance(value, tuple):
+        if isinstance(value, tuple | Formula):
             return "varies"
         return (
             value
@@ -102,16 +117,18 @@ class NumberField(Field):
         )
 
     def show_value(self) -> None:
-        number, value = self._number, keys.value_of(self.document.scenario, self.key)
+        number, value = self._number, self.value(self.document.scenario)
         unit = self.preferences.unit(number.unit).label
         self.edit.setText(self._shown(value))
         self.unit.setText(unit)
         self.complain("")
         lines = [f"{number.label}{f', {number.symbol}' if number.symbol else ''}", number.help]
-        if not self.key.startswith((*FEATURES, "inflow", "run.record_every")):
+        if not self.key.startswith(
+            (*ELEMENTS, "inflow", "outflow", "opposite", "demand", "vehicle", "run.record", "run.warm", "run.clock")
+        ):
             lines.append(f"The paper's value: {self._shown(keys.value_of(PAPER, self.key))} {unit}")
         if self.key == "road.length":
-            lines.insert(2, "Changing it here stretches the drawing with it.")
+            lines.insert(2, "Changing it here stretches a drawing with it. On a street, everything keeps its place.")
         self.setToolTip("\n".join([*lines, f"In files: {self.key}"]))
         if self._track and not self.slider.isSliderDown():
             self.slider.blockSignals(True)
@@ -163,6 +180,63 @@ class NumberField(Field):
         self.show_value()
 
 
+class TimeField(NumberField):
+    """A moment of the run. Where the run has a clock, it is shown as a time of day, and typed as one or in seconds."""
+
+    def _origin(self) -> float | None:
+        """The time of day at which its value is 0."""
+        return self.document.scenario.run.clock_start
+
+    def _as_clock(self, value: Any) -> str:
+        origin = self._origin()
+        fits = origin is not None and isinstance(value, float) and 0 <= value < DAY and not (origin + value) % 1
+        return clock_time((origin or 0.0) + value) if fits else ""
+
+    def show_value(self) -> None:
+        super().show_value()
+        if text := self._as_clock(self.value(self.document.scenario)):
+            self.edit.setText(text)
+            self.unit.setText("h:min")
+
+    def _enter(self, text: str) -> None:
+        if ":" not in text:
+            super()._enter(text)
+        elif (origin := self._origin()) is None:
+            self.complain("type seconds, or first set the clock under Run")
+        elif time := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", text.strip()):
+            self.submit((3600 * int(time[1]) + 60 * int(time[2]) + int(time[3] or 0) - origin) % DAY)
+        else:
+            self.complain("type a time of day, such as 07:15")
+
+    def _nudge(self, direction: int) -> None:
+        if self._as_clock(value := self.value(self.document.committed)):
+            self.submit(max(value + 60 * direction, 0.0))
+        else:
+            super()._nudge(direction)
+
+
+class ClockField(TimeField):
+    """The time of day at which the run starts. Left empty, the run has no clock."""
+
+    def _origin(self) -> float | None:
+        return 0.0
+
+    def show_value(self) -> None:
+        super().show_value()
+        self.name.setText("Starts at")
+        self.edit.setPlaceholderText("no clock")
+        self.setToolTip(f"A time of day, such as 07:00. Empty it to count in seconds.\nIn files: {self.key}")
+        if self.value(self.document.scenario) is None:
+            self.edit.clear()
+            self.unit.setText("h:min")
+
+    def _enter(self, text: str) -> None:
+        if text.strip():
+            super()._enter(text if ":" in text else f"{text.strip()}:00")
+        else:
+            self.submit(None)
+
+
 class ChoiceField(Field):
     def __init__(self, session: Session, key: str) -> None:
         declared = keys.field_of(key)
@@ -177,9 +251,9 @@ class ChoiceField(Field):
 
     def show_value(self) -> None:
         scenario, scheme = self.document.scenario, self.key == "run.scheme"
-        if self._options != (options := SCHEME_NAMES[scenario.model] if scheme else self._fixed_options):
+        if self._options != (options := scenario.equations.schemes if scheme else self._fixed_options):
             self._options = options
-            self.choice.offer({option: option for option in options})
+            self.choice.offer({option: choice_name(option) for option in options})
         self.choice.choose(scenario.scheme if scheme else keys.value_of(scenario, self.key))
         self.complain("")
 
@@ -189,15 +263,19 @@ class ChoiceField(Field):
 
 
 class Form(QWidget):
-    """The fields for some keys, kept in step with the document."""
+    """The fields for some keys, kept in step with the document. Some may be `given` in place of the usual ones."""
 
-    def __init__(self, session: Session, names: Iterable[str]) -> None:
+    def __init__(self, session: Session, names: Iterable[str], given: Mapping[str, Field] | None = None) -> None:
         super().__init__()
         self._document = session.document
         self.fields: dict[str, Field] = {}
         for key in names:
-            number = declared_number(keys.field_of(key))
-            self.fields[key] = NumberField(session, key, number) if number else ChoiceField(session, key)
+            if given and key in given:
+                self.fields[key] = given[key]
+            elif number := declared_number(keys.field_of(key)):
+                self.fields[key] = (ClockField if key == "run.clock_start" else NumberField)(session, key, number)
+            else:
+                self.fields[key] = ChoiceField(session, key)
         self.setLayout(column(*self.fields.values(), spacing=3))
         self._shown: dict[str, Any] = {}
         session.document.changed.connect(self._follow)
@@ -209,13 +287,21 @@ class Form(QWidget):
         self._follow()
 
     def _follow(self) -> None:
+        if self._document.drawing and self._shown:  # it catches up when the stroke ends
+            return
         scenario = self._document.scenario
         for key, field in self.fields.items():
             try:
-                state = (keys.value_of(scenario, key), scenario.model)
+                state = (
+                    field.value(scenario),
+                    scenario.model,
+                    scenario.law,
+                    scenario.run.clock_start,
+                    field.is_wanted(scenario),
+                )
             except IndexError:  # the feature has gone, and this form is about to
                 return
             if self._shown.get(key) != state or not field.fault.isHidden():
                 self._shown[key] = state
                 field.show_value()
-                field.setEnabled(scenario.model == "paper" or not key.endswith("pressure_exponent"))
+                field.setVisible(state[-1])

@@ -3,42 +3,39 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QToolButton, QWidget
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
+from PySide6.QtWidgets import QApplication, QFrame, QPushButton, QScrollArea, QToolButton, QWidget
 
-from hetaro_gui.advice import Advisor
+from hetaro_gui.messages.advice import Advisor
+from hetaro_gui.panels.classes import ClassPanel
+from hetaro_gui.panels.ends import EndsPanel
 from hetaro_gui.panels.features import FeatureList
 from hetaro_gui.panels.form import PAPER, Field, Form
 from hetaro_gui.panels.inflow import InflowPanel
-from hetaro_gui.session import Session
-from hetaro_gui.widgets import action, card, column, label, row, set_icon, tool_button
-from solver.scenario import drawing, keys
+from hetaro_gui.panels.section import Section
+from hetaro_gui.panels.vehicles import ClassForm, VehiclePanel
+from hetaro_gui.state.session import Session
+from hetaro_gui.widgets.basic import action, card, column, label
+from solver import Scenario
+from solver.analysis import mix
+from solver.elements import ELEMENTS
+from solver.scenario import drawing, keys, validation
+
+_CLASSES = {"Motorcycles": "motorcycle", "Cars": "car"}
+_RUN = ["run.duration", "run.warm_up", "run.clock_start"]
+_SHARE_SPLITS = "The share above is for traffic that is given as one total."
+_SHARE_IN_EQUATIONS = "The share above is the one in the equations."
+_FOLDED = (*_CLASSES, "Grid and scheme", "Opposite direction")
 
 
 def _keys_under(table: str) -> list[str]:
     return [key for key in keys.FIELDS if key.startswith(f"{table}.")]
 
 
-class Section(QWidget):
-    def __init__(self, title: str, *contents: QWidget) -> None:
-        super().__init__()
-        self.fold = QToolButton()
-        self.fold.setText(title)
-        self.fold.setCheckable(True)
-        self.fold.setObjectName("heading")
-        self.fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.fold.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._body = QWidget()
-        self._body.setLayout(column(*contents, spacing=3))
-        self._body.setContentsMargins(4, 0, 2, 3)
-        self.header = row(self.fold, None)
-        self.setLayout(column(self.header, self._body, spacing=1))
-        self.fold.toggled.connect(self._show_body)
-        self._show_body(False)
-
-    def _show_body(self, shown: bool) -> None:
-        self._body.setVisible(shown)
-        set_icon(self.fold, "open" if shown else "closed")
+def _has_a_total(scenario: Scenario) -> bool:
+    """Whether the motorcycle share has any traffic to split."""
+    demands = scenario.inflow, scenario.opposite, *(road.joining for road in scenario.side_road)
+    return bool(scenario.initial.total_density) or any(each and each.total is not None for each in demands)
 
 
 class ParameterPanel(QScrollArea):
@@ -48,41 +45,100 @@ class ParameterPanel(QScrollArea):
         self.fields: dict[str, Field] = {}
         self.sections: dict[str, Section] = {}
         self.resets: dict[str, QToolButton] = {}
+        self._forms: dict[str, Form] = {}
         self.inflow, self.features = InflowPanel(session, advisor), FeatureList(session)
-        self._by_class = label("The classes are drawn apart, so this share does not split them.", "muted", True)
-        self.resplit = QPushButton("Split the total by this share")
+        self.opposite = InflowPanel(session, advisor, "opposite", "Opposite inflow")
+        self.fields |= (factor := Form(session, ["demand_factor"])).fields
+        self.ends = EndsPanel(session, advisor)
+        self.classes = ClassPanel(self, session, advisor)
+        self.vehicles = VehiclePanel(session, advisor)
+        self.fields |= self.vehicles.law.fields
+        self.class_forms: dict[str, ClassForm] = {}
+        self.mix_note = label(role="muted", wrap=True)
+        self.resplit = QPushButton("Split the start by that share")
         self.resplit.clicked.connect(self._split_by_share)
         for title, names, extras in (
-            ("Road", _keys_under("road"), [self.inflow]),
-            ("Mix", ["motorcycle_share"], [self._by_class, self.resplit]),
-            ("Run", _keys_under("run"), []),
+            ("Road", _keys_under("road"), [self.inflow, factor, self.ends]),
+            ("Mix", ["motorcycle_share"], [self.mix_note, self.resplit, self.vehicles]),
+            ("Paper's model", ["pressure"], []),
+            ("Run", _RUN, []),
             ("On the road", [], [self.features]),
             ("Motorcycles", _keys_under("motorcycle"), []),
             ("Cars", _keys_under("car"), []),
+            ("Grid and scheme", [key for key in _keys_under("run") if key not in _RUN], []),
+            ("Opposite direction", [], [self.opposite]),
         ):
-            form = Form(session, names)
+            form = self._forms[title] = Form(session, names)
             self.fields |= form.fields
-            section = self.sections[title] = Section(title, *([form] if names else []), *extras)
-            section.fold.setChecked(title not in ("Motorcycles", "Cars"))
-            if names:
+            body: list[QWidget] = [form] if names else []
+            if name := _CLASSES.get(title):
+                self.class_forms[name] = ClassForm(session, advisor, name, form)
+                body = [self.class_forms[name]]
+            section = self.sections[title] = Section(title, *body, *extras)
+            section.fold.setChecked(title not in _FOLDED)
+            if names and title != "Paper's model":  # whose one choice names the paper's value
                 reset = action(self, "Reset to the paper's values", partial(self.reset, names), icon="reset")
-                self.resets[title] = tool_button(reset)
-                self.resets[title].setIconSize(QSize(14, 14))
-                section.header.addWidget(self.resets[title])
+                self.resets[title] = section.add_button(reset)
+                section.fold.toggled.connect(self._offer_resets)
+        self.add_class = self.sections["Mix"].add_button(self.classes.menu.menuAction())
         content = QWidget()
-        content.setLayout(column(*(card(section, margin=3) for section in self.sections.values()), None, spacing=5))
+        self._cards = {title: card(section, margin=3) for title, section in self.sections.items()}
+        content.setLayout(cards := column(*self._cards.values(), None, spacing=5))
+        cards.insertWidget(cards.indexOf(self._cards["Grid and scheme"]), self.classes)
+        for title in ("Opposite direction", "On the road"):  # their saved folds keep their places
+            cards.insertWidget(1, self._cards[title])
+        self.classes.added.connect(self._show_class, Qt.ConnectionType.QueuedConnection)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setWidget(content)
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        widest = self.fields["car.pressure_exponent"].minimumSizeHint().width()
-        self.setMinimumWidth(widest + 18 + self.verticalScrollBar().sizeHint().width())
         self._document.changed.connect(self._follow)
         self._follow()
 
+    def minimumSizeHint(self) -> QSize:
+        widest = max(field.minimumSizeHint().width() for field in self.fields.values())  # folded or not
+        return QSize(widest + 14 + self.verticalScrollBar().sizeHint().width(), 0)
+
     def _follow(self) -> None:
-        for widget in (self._by_class, self.resplit):
-            widget.setVisible(self._document.committed.initial.total_density is None)
+        scenario = self._document.scenario
+        self._show_mix(scenario)
+        self._offer_resets()
+        self.inflow.setVisible(scenario.road.ends == "open")
+        self._cards["On the road"].setVisible(
+            any(getattr(scenario, name) for name, kind in ELEMENTS.items() if kind.icon)
+        )
+        self._cards["Opposite direction"].setVisible(scenario.inflow is not None or scenario.opposite is not None)
+        self._cards["Paper's model"].setVisible(not validation.model_needed("pressure", scenario.model))
+
+    def _show_mix(self, scenario: Scenario) -> None:
+        """Where the traffic is given by class, the share is shown only if something still uses it."""
+        by_class, drawn_by_class = mix.is_given_by_class(scenario), scenario.initial.total_density is None
+        use = _SHARE_IN_EQUATIONS
+        if scenario.equations.classes_interact:
+            use = _SHARE_SPLITS if drawn_by_class or _has_a_total(scenario) else ""
+        if by_class:
+            share = mix.traffic_share(scenario)
+            self.mix_note.setText(f"The traffic is given by class, and its motorcycle share is {share:.3g}. {use}")
+        self.mix_note.setVisible(by_class)
+        self._forms["Mix"].setVisible(bool(use) or not by_class)
+        self.resplit.setVisible(drawn_by_class)
+
+    def _offer_resets(self) -> None:
+        """A section has the button only while it is open and differs from the paper."""
+        scenario = self._document.committed
+        for title, button in self.resets.items():
+            differs = (keys.value_of(scenario, key) != keys.value_of(PAPER, key) for key in self._forms[title].fields)
+            fold = self.sections[title].fold
+            wanted = fold.isChecked() and any(differs)
+            if button.hasFocus() and not wanted:  # or Qt would pass the keys on to the next control
+                fold.setFocus(Qt.FocusReason.MouseFocusReason)
+            button.setVisible(wanted)
+
+    def _show_class(self, name: str) -> None:
+        if added := self.classes.cards.get(name):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # the card has no place before that
+            self.ensureWidgetVisible(added, 0, 0)
 
     def _split_by_share(self) -> None:
         total = drawing.density_of(self._document.committed, "total")

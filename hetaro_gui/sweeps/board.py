@@ -1,22 +1,30 @@
 """A sweep's charts side by side, pointing at the same row."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLabel, QWidget
+from functools import partial
 
-from hetaro_gui import theme
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
 from hetaro_gui.sweeps.chart_plot import NO_ROW, ChartPlot
-from hetaro_gui.widgets import card, column, label, row
+from hetaro_gui.widgets import theme
+from hetaro_gui.widgets.basic import action, card, column, label
 from solver import Sweep
-from solver.analysis.sweeps.charts import Chart
+from solver.studies.charts import Chart
+
+_GLYPHS = {"": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "P": "✚", "X": "✖"}  # by marker
+_MOST_COLUMNS = 4
+_NEXT_PLOT_MS = 30  # time for a frame in between
 
 
 def _legend(chart: Chart) -> QLabel:
     text = theme.current().text
     entries = (
-        f'<span style="color:{series.colour or text}">{"– –" if series.guide else "●"}</span> {series.name}'
+        f'<span style="color:{series.colour or text}">{"– –" if series.guide else _GLYPHS[series.marker]}</span>&nbsp;'
+        + series.name.replace(" ", "&nbsp;").replace("-", "&#8209;")
         for series in chart.series
     )
-    return QLabel("&nbsp;&nbsp; ".join(entries))
+    return QLabel("&nbsp;&nbsp; ".join(entries), wordWrap=len(chart.series) > 3)
 
 
 class Board(QWidget):
@@ -26,20 +34,31 @@ class Board(QWidget):
     def __init__(self, hint: str) -> None:
         super().__init__()
         self.plots: list[ChartPlot] = []
+        self._charts: list[Chart] = []
         self.row = NO_ROW
         self._built: tuple[object, ...] = ()
         waiting = label(hint, "muted", wrap=True)
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._cards = [card(waiting)]
-        self._layout = row(*self._cards)
-        self.setLayout(self._layout)
+        self._layout = QGridLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(6)
+        self._layout.addWidget(self._cards[0])
+        self.addAction(action(self, "&Copy the charts", self._copy, "Ctrl+C"))
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setPixmap(self.grab())
 
     def show_charts(self, sweep: Sweep, charts: list[Chart]) -> None:
         if self._built != (wanted := (sweep, [(chart.title, chart.label) for chart in charts], theme.current())):
             self._built = wanted
-            self._build(sweep, charts)
-        for plot, chart in zip(self.plots, charts, strict=True):
+            self.clear()
+        self._charts = charts
+        for plot, chart in zip(self.plots, charts, strict=False):
             plot.show_chart(chart)
+        if not self.plots:
+            self._add_plot(sweep)
 
     def clear(self) -> None:
         for each in self._cards:
@@ -49,20 +68,41 @@ class Board(QWidget):
         for plot in self.plots:  # left open, they can crash the interpreter's exit
             plot.close()
             plot.deleteLater()
-        self.plots, self._cards, self.row = [], [], NO_ROW
+        self.plots, self._cards, self._charts, self.row = [], [], [], NO_ROW
 
-    def _build(self, sweep: Sweep, charts: list[Chart]) -> None:
-        self.clear()
-        mapped = len(sweep.vary) == 2
-        for chart in charts:
-            with_bar = mapped and chart is charts[-1]  # the maps share one scale
-            plot, content = ChartPlot(sweep, chart, with_bar), QWidget()
-            plot.row_pointed.connect(self._point)
-            plot.row_picked.connect(self.picked)
-            content.setLayout(column(label(chart.title, "heading"), *([] if mapped else [_legend(chart)]), plot))
-            self.plots.append(plot)
-            self._cards.append(card(content, margin=8))
-            self._layout.addWidget(self._cards[-1], 5 if with_bar else 4)
+    @property
+    def building(self) -> bool:
+        return len(self.plots) < len(self._charts)
+
+    def _add_plot(self, sweep: Sweep) -> None:
+        """One at a time, since building and painting them all at once would stall the window."""
+        charts, place, mapped = self._charts, len(self.plots), len(sweep.vary) == 2
+        columns = -(-len(charts) // (rows := -(-len(charts) // _MOST_COLUMNS)))
+        chart = shown = charts[place]
+        with_bar = mapped and chart is charts[-1]  # the maps share one scale
+        if with_bar and rows > 1:  # so low a bar has room only for the unit
+            chart = chart._replace(title=f"{chart.title}. {chart.label}", label=chart.unit)
+        if not place:  # all the room is shared out now, so that no chart moves when the next one comes
+            for across in range(_MOST_COLUMNS):
+                wider = mapped and across == (len(charts) - 1) % columns
+                self._layout.setColumnStretch(across, (4 + wider) * (across < columns))
+            for down in range(max(rows, self._layout.rowCount())):
+                self._layout.setRowStretch(down, int(down < rows))
+        plot, content = ChartPlot(sweep, chart, with_bar), QWidget()
+        plot.row_pointed.connect(self._point)
+        plot.row_picked.connect(self.picked)
+        content.setLayout(column(label(chart.title, "heading"), *([] if mapped else [_legend(chart)]), plot))
+        if rows > 1:
+            plot.setMinimumHeight(90)
+        self.plots.append(plot)
+        self._cards.append(card(content, margin=8))
+        self._layout.addWidget(self._cards[-1], *divmod(place, columns))
+        plot.show_chart(shown)
+        QTimer.singleShot(_NEXT_PLOT_MS, self, partial(self._go_on, plot, sweep))
+
+    def _go_on(self, last: ChartPlot, sweep: Sweep) -> None:
+        if self.building and self.plots[-1] is last:  # or else other charts are wanted by now
+            self._add_plot(sweep)
 
     def _point(self, index: int) -> None:
         if index != self.row:

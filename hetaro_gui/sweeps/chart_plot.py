@@ -5,11 +5,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPolygonF
 
-from hetaro_gui import theme
+from hetaro_gui.views.curves import paint_markers
 from hetaro_gui.views.plot import Plot, pen, round_up
+from hetaro_gui.widgets import theme
 from solver import Sweep
-from solver.analysis.sweeps import charts, wording
-from solver.analysis.sweeps.charts import Chart
+from solver.studies import charts, wording
+from solver.studies.charts import Chart
+from solver.style import Look
 
 NO_ROW = -1
 _MOST_MARKS = 2500  # of one kind; more would only slow the painting
@@ -96,12 +98,11 @@ class ChartPlot(Plot):
         return [QPointF(self.to_pixel(x, 0).x(), self.area().bottom() - 9) for x in across]
 
     def _paint_points(self, painter: QPainter) -> None:
-        painter.setPen(Qt.PenStyle.NoPen)
         for series in self.chart.series if not self._mapped and len(self.sweep) <= _MOST_POINTS else ():
-            painter.setBrush(QColor(series.colour or theme.current().text))
+            look = Look(series.colour or theme.current().text, series.marker)
             for row in np.flatnonzero(np.isfinite(series.values) & (not series.guide)):
-                radius = 5.0 if row == self.row else 3.0
-                painter.drawEllipse(self.to_pixel(self.chart.axes[0].values[row], series.values[row]), radius, radius)
+                at = self.to_pixel(self.chart.axes[0].values[row], series.values[row])
+                paint_markers(painter, look, [at], (10 if row == self.row else 6) + 2 * bool(look.marker))
 
     def _paint_marks(self, painter: QPainter) -> None:
         if not self.chart.simulated:

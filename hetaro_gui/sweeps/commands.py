@@ -2,39 +2,42 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QObject
 
 import solver
-from hetaro_gui.widgets import action
+from hetaro_gui.files.workspace import Workspace
+from hetaro_gui.widgets.basic import action
+from solver.io.scenario_file import STREET
 
 if TYPE_CHECKING:
     from hetaro_gui.sweeps.dialog import SweepDialog
-    from hetaro_gui.window import MainWindow
-
-_STREET = "signalised-street"
 
 
 class Sweeps(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace.window)
+        self._workspace = workspace
         self.dialogs: dict[str, SweepDialog] = {}
         tip = "Capacity, delay and the car-equivalent of a motorcycle, from cars alone to motorcycles alone."
         self.commands = [
             action(self, "&Motorcycle share: this scenario", self.study, "Ctrl+Shift+M", tip=tip),
             action(self, "Motorcycle share: a signal on a &7 m street", self.study_street, tip=tip),
-            action(self, "&Sweep one or two keys…", self.sweep, "Ctrl+Shift+W"),
+            action(self, "&Vary one or two parameters…", self.sweep, "Ctrl+Shift+W"),
         ]
+        workspace.session.closed.connect(self._dispose)
 
     def _show(self, kind: str) -> "SweepDialog":
         if kind not in self.dialogs:
             from hetaro_gui.sweeps.dialog import SweepDialog
 
-            self.dialogs[kind] = SweepDialog(self._window, study=kind == "study")
-            self._window.destroyed.connect(self.dialogs[kind].deleteLater)
-            self._window.installEventFilter(self)
+            self.dialogs[kind] = SweepDialog(self._workspace, study=kind == "study")
         self.dialogs[kind].come_forward()
         return self.dialogs[kind]
+
+    def losses(self) -> list[str]:
+        """What quitting would lose, as sentences."""
+        kinds = [kind for kind, dialog in self.dialogs.items() if dialog.unexported]
+        return [f"The results of the {kind} are not exported." for kind in kinds]
 
     def sweep(self) -> None:
         self._show("sweep")
@@ -43,13 +46,11 @@ class Sweeps(QObject):
         self._show("study").catch_up()
 
     def study_street(self) -> None:
-        self._window.files.open(_STREET)
-        if self._window.document.committed == solver.load(_STREET):  # or the user kept their unsaved work
+        self._workspace.files.open(STREET)
+        if self._workspace.document.committed == solver.load(STREET):  # or the user kept their unsaved work
             self.study()
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+    def _dispose(self) -> None:
         # The dialogs have no parent, so that an opened run can come in front of them. They still go with the window.
-        if event.type() == QEvent.Type.Hide and not event.spontaneous():
-            while self.dialogs:
-                self.dialogs.popitem()[1].dispose()
-        return False
+        while self.dialogs:
+            self.dialogs.popitem()[1].dispose()

@@ -2,29 +2,26 @@
 
 from functools import partial
 from html import escape
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLabel, QProgressBar, QPushButton, QSizePolicy
 
-from hetaro_gui.background import Task
-from hetaro_gui.banner import Message
 from hetaro_gui.dialogs import ask
-from hetaro_gui.exports import CSV, FIGURES
+from hetaro_gui.files.exports import CSV, FIGURES
+from hetaro_gui.files.workspace import Workspace, bring_forward
+from hetaro_gui.messages.banner import Message
+from hetaro_gui.state.background import Task
 from hetaro_gui.sweeps.board import Board
 from hetaro_gui.sweeps.chart_plot import NO_ROW
 from hetaro_gui.sweeps.form import Form
 from hetaro_gui.sweeps.job import Job
 from hetaro_gui.sweeps.opener import Opener
-from hetaro_gui.widgets import Choice, column, label, row
-from solver import HetaroError, ScenarioError, ShareStudy, Sweep, save_sweep
-from solver.analysis.sweeps import charts, varied, wording
-from solver.analysis.sweeps.row import DELAY, figures_of
+from hetaro_gui.widgets.basic import Choice, column, label, row
+from solver import HetaroError, Scenario, ScenarioError, ShareStudy, Sweep, save_sweep
+from solver.studies import charts, varied, wording
+from solver.studies.row import DELAY, figures_of
 
-if TYPE_CHECKING:
-    from hetaro_gui.window import MainWindow
-
-_HINT = "Choose what to vary and press Run. One key gives curves, and two give maps."
+_HINT = "Choose what to vary and press Run. One parameter gives curves, and two give maps."
 _STALE = "The scenario in the main window has changed since; Run takes the new one."
 
 
@@ -42,17 +39,29 @@ def _say(where: QLabel, text: str) -> None:
     where.setToolTip(f"<p>{escape(text)}</p>" if text else "")
 
 
+def _in_words(error: ScenarioError) -> str:
+    return f"{varied.number_of(error.key).label}: {error.reason}" if error.key else str(error)
+
+
+def _sweep_of(scenario: Scenario, vary: dict[str, list[float]] | None) -> Sweep:
+    try:
+        return ShareStudy(scenario) if vary is None else Sweep(scenario, vary)
+    except ScenarioError as error:
+        raise HetaroError(_in_words(error)) from None
+
+
 class SweepDialog(QDialog):
-    def __init__(self, window: "MainWindow", study: bool) -> None:
+    def __init__(self, workspace: Workspace, study: bool) -> None:
         super().__init__()
-        self._window, self._study = window, study
+        self._workspace, self._study = workspace, study
         self._name = "Study of the motorcycle share" if study else "Sweep"
         self._asked: object = None  # what the form held when the sweep on show was made
         self._subject = ""
+        self._exported: tuple[Sweep | None, int] = None, 0  # and how many of its runs were finished then
         self.setWindowTitle(f"{self._name} – Hetaro")
-        self.setWindowIcon(window.windowIcon())
-        self.job, self._opener = Job(window.session.background, self._name), Opener(window, self.come_forward)
-        self.form, self.board = Form(window.preferences), Board("" if study else _HINT)
+        self.setWindowIcon(workspace.window.windowIcon())
+        self.job, self._opener = Job(workspace.session.background, self._name), Opener(workspace, self.come_forward)
+        self.form, self.board = Form(workspace.preferences), Board("" if study else _HINT)
         self.figure = Choice({}, "What the charts show")
         self.run_button, self.cancel_button = QPushButton("Run", default=True), QPushButton("Cancel")
         self.csv_button, self.figure_button = QPushButton("Export CSV…"), QPushButton("Export figure…")
@@ -69,11 +78,12 @@ class SweepDialog(QDialog):
         self.finished.connect(self.job.cancel)
         self.figure.activated.connect(self._refresh)
         self.job.advanced.connect(self._on_advance)
+        self.job.refused.connect(self._refuse)
         self.form.changed.connect(self._on_edit)
         self.board.pointed.connect(self._show_reading)
         self.board.picked.connect(self._open)
-        window.document.changed.connect(self._follow)
-        window.preferences.changed.connect(self._follow)
+        workspace.document.changed.connect(self._follow)
+        workspace.preferences.changed.connect(self._follow)
 
     def _lay_out(self) -> None:
         for button in (self.cancel_button, self.csv_button, self.figure_button):
@@ -90,13 +100,18 @@ class SweepDialog(QDialog):
         self.form.setVisible(not self._study)
         self.fault.hide()
         room = self.screen().availableGeometry()
-        self.resize(min(1100, room.width()), min(580 if self._study else 660, room.height() - 60))
+        self.resize(min(1100, room.width() - 8), min(580 if self._study else 660, room.height() - 60))
+
+    @property
+    def unexported(self) -> bool:
+        """Whether it holds finished runs that are in no file."""
+        sweep = self.job.sweep
+        finished = 0 if sweep is None else int(sweep.finished.sum())
+        return finished > (self._exported[1] if self._exported[0] is sweep else 0)
 
     def come_forward(self) -> None:
-        self.showNormal() if self.isMinimized() else self.show()
-        self.raise_()
-        self.activateWindow()
-        self.form.follow(self._window.document.committed)  # even in mid-drag
+        bring_forward(self)
+        self.form.follow(self._workspace.document.committed)  # even in mid-drag
         self._refresh()
 
     def dispose(self) -> None:
@@ -123,17 +138,21 @@ class SweepDialog(QDialog):
             self.run()
 
     def run(self) -> None:
-        scenario = self._window.document.committed
-        if (sweep := self._unfinished()) is None:
-            try:
-                sweep = ShareStudy(scenario) if self._study else Sweep(scenario, self.form.vary())
-            except ScenarioError as error:
-                self._refuse(f"{varied.number_of(error.key).label}: {error.reason}" if error.key else str(error))
-                return
-            self._asked, self._subject = self._request(), self._window.files.name[:60]
-            self._opener.begin()
         self._refuse("")
-        self.job.start(sweep)
+        if (sweep := self._unfinished()) is not None:
+            self.job.start(sweep)
+            return
+        scenario, asked, subject = self._workspace.document.committed, self._request(), self._workspace.files.name[:60]
+
+        def made() -> None:
+            self._asked, self._subject = asked, subject
+            self._opener.begin(scenario)
+
+        try:
+            self.job.begin(partial(_sweep_of, scenario, None if self._study else self.form.vary()), made)
+        except ScenarioError as error:
+            self._refuse(_in_words(error))
+        self._show_controls()
 
     def _refuse(self, text: str) -> None:
         self.fault.setText(text[:1].upper() + text[1:])
@@ -143,15 +162,11 @@ class SweepDialog(QDialog):
         figures = self.job.sweep.figures if self.job.sweep else figures_of(0)
         options: dict[str | None, str] = {None: "The study"} if self._study else {}
         options |= {key: figures[key].label for key in (DELAY, *reversed(figures))}
-        if len(options) != self.figure.count():
-            chosen = self.figure.value if self.figure.count() else None
-            self.figure.offer(options)
-            if chosen in options:
-                self.figure.choose(chosen)
+        self.figure.follow(options)
 
     def _follow(self) -> None:
-        if self.isVisible() and not self._window.document.dragging:
-            self.form.follow(self._window.document.committed)
+        if self.isVisible() and not self._workspace.document.dragging:
+            self.form.follow(self._workspace.document.committed)
             self._refresh()
 
     def _on_edit(self) -> None:
@@ -167,7 +182,7 @@ class SweepDialog(QDialog):
     def _refresh(self) -> None:
         self._show_controls()
         if (sweep := self.job.sweep) is not None:
-            system = self._window.preferences["units"]
+            system = self._workspace.preferences["units"]
             self.board.show_charts(sweep, charts.charts_of(sweep, self.figure.value, system))
             _say(self.subject, f"{self._subject}  ·  {wording.setting(sweep)}")
             stale = [] if self._opener.current else [_STALE]
@@ -186,7 +201,7 @@ class SweepDialog(QDialog):
             button.setEnabled(sweep is not None and bool(sweep.finished.any()))
 
     def _show_reading(self) -> None:
-        sweep, index, system = self.job.sweep, self.board.row, self._window.preferences["units"]
+        sweep, index, system = self.job.sweep, self.board.row, self._workspace.preferences["units"]
         if sweep is not None and index != NO_ROW:
             remark = sweep.remark_at(index) if sweep.finished[index] else "not run yet."
             _say(self.reading, f"At {wording.describe(sweep, index, system)}: {remark or 'click to open this run.'}")
@@ -204,18 +219,22 @@ class SweepDialog(QDialog):
             self._refuse(f"That run cannot be opened: {error}")
 
     def _export(self, kinds: dict[str, str]) -> None:
-        files, sweep = self._window.files, self.job.sweep
-        name = ("share-study" if self._study else "sweep") + next(iter(kinds))
-        if sweep is None or not (path := ask.file_to_save(self, "Export", files.folder / name, kinds)):
+        files, sweep = self._workspace.files, self.job.sweep
+        name = files.suggestion("share-study" if self._study else "sweep", next(iter(kinds)))
+        if sweep is None or not (path := ask.file_to_save(self, "Export", name, kinds)):
             return
         files.folder = path.parent
-        save = partial(save_sweep, sweep, path, self.figure.value, self._window.preferences["units"])
+        save = partial(save_sweep, sweep, path, self.figure.value, self._workspace.preferences["units"])
+
+        exported = sweep, int(sweep.finished.sum())
 
         def report(task: Task) -> None:
+            if not task.error:
+                self._exported = exported
             self._refuse(task.error and f"Not exported: {task.error}")
             self.status.setText(self.job.status if task.error else f"Exported {path}")
             if task.error and not self.isVisible():
                 failure = Message(f"Not exported: {task.error}", "error", "Back to the charts", self.come_forward)
-                self._window.banner.post("export", failure)
+                self._workspace.banner.post("export", failure)
 
-        self._window.session.background.start(f"Exporting {path.name[:40]}", lambda task: save(), report)
+        files.writing.start(f"Exporting {path.name[:40]}", [path], lambda task: save(), report)

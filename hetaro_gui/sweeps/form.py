@@ -5,11 +5,11 @@ from contextlib import suppress
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from hetaro_gui.panels.number_edit import NumberEdit, format_number, parse_number
-from hetaro_gui.preferences import Preferences
-from hetaro_gui.widgets import Choice, label
+from hetaro_gui.state.preferences import Preferences
+from hetaro_gui.widgets.basic import Choice, label
+from hetaro_gui.widgets.number_edit import NumberEdit, format_number, parse_number
 from solver import Scenario, ScenarioError
-from solver.analysis.sweeps import varied
+from solver.studies import varied
 from solver.units import Unit
 
 _FIRST_COUNT = "11"
@@ -25,7 +25,9 @@ class KeyRow(QObject):
         self._preferences, self._optional = preferences, optional
         self._unit = Unit("", 1.0)
         self._offered: list[str] = []
-        self.key = Choice({}, "A second key gives maps in place of curves." if optional else "The key to vary")
+        self.key = Choice(
+            {}, "A second parameter gives maps in place of curves." if optional else "The parameter to vary"
+        )
         self.key.setMaxVisibleItems(24)
         self.key.activated.connect(self._suggest)
         self.start, self.stop, self.count = NumberEdit(), NumberEdit(), NumberEdit(_FIRST_COUNT)
@@ -107,5 +109,5 @@ class Form(QWidget):
         spans = self.spans()
         vary = {span[0]: varied.span(*span) for span in spans}
         if len(vary) < len(spans):
-            raise ScenarioError("it is chosen twice; choose two different keys", spans[0][0])
+            raise ScenarioError("it is chosen twice; choose two different parameters", spans[0][0])
         return vary

@@ -5,16 +5,19 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtGui import QColor
 
-from solver.analysis import vehicles
+from solver.analysis import turning, vehicles
 from solver.analysis.characteristics import characteristics
+from solver.analysis.edits import beside_edit
 from solver.analysis.shocks import find_shocks
+from solver.elements.side_road import SideRoad
+from solver.inputs.vehicles import BASE_CLASSES
 from solver.io.figures.overlays import Overlay
 from solver.results import Frames
-from solver.scenario import CLASSES
-from solver.style import CLASS_COLOURS
+from solver.style import looks_of, one_of
 
 KINDS = {"": "No lines", "paths": "Vehicle paths", "waves": "Characteristics"}
 SHOCK_COLOUR = "#7ff0ff"  # in none of the colour maps
+_WAVE_COLOUR = "#c3cfde"  # shows on both ends of the colour maps
 _PATHS_PER_CLASS = 24
 _POINTS_PER_LINE = 150
 
@@ -23,22 +26,25 @@ def lines_over(frames: Frames, kind: str, name: str) -> list[Overlay]:
     """For the map of the class `name`."""
     if not kind or len(frames) < 2:
         return []
-    frames = frames.take(np.unique(np.linspace(0, len(frames) - 1, _POINTS_PER_LINE).astype(int)))
+    even = np.linspace(0, len(frames) - 1, _POINTS_PER_LINE).astype(int)
+    frames = frames.take(np.union1d(even, np.flatnonzero(beside_edit(frames))))
     if kind == "waves":
-        return [Overlay("Characteristics", "map", name, *characteristics(frames, name), "#e8e8e8")]
-    colours = {each: QColor(CLASS_COLOURS[each]).lighter(145).name() for each in CLASSES}
+        return [Overlay("Characteristics", "map", name, *characteristics(frames, name), _WAVE_COLOUR)]
+    names = BASE_CLASSES if frames.scenario.classes == BASE_CLASSES else (name,)  # more colours could not be told apart
+    colours = {
+        each: QColor(look.colour).lighter(145).name() for each, look in looks_of(frames.scenario.classes).items()
+    }
+    paths = turning.paths if frames.scenario.elements(SideRoad) else vehicles.paths
     return [
-        Overlay(
-            f"{each.capitalize()} paths", "map", name, *vehicles.paths(frames, each, _PATHS_PER_CLASS), colours[each]
-        )
-        for each in CLASSES
+        Overlay(f"{one_of(each)} paths", "map", name, *paths(frames, each, _PATHS_PER_CLASS), colours[each])
+        for each in names
     ]
 
 
 def map_overlays(frames: Frames, kind: str, with_shocks: bool, pause: Callable[[], None]) -> list[Overlay]:
-    """For a figure with the maps of both classes."""
+    """For a figure with the maps of all classes."""
     shocks = find_shocks(frames, pause) if with_shocks else []
-    overlays = [line for name in CLASSES for line in lines_over(frames, kind, name)]
+    overlays = [line for name in frames.scenario.classes_that_count() for line in lines_over(frames, kind, name)]
     return overlays + [
         Overlay("Shocks", "map", name, *each.path(), SHOCK_COLOUR) for each in shocks for name in each.left
     ]

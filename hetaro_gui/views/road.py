@@ -1,169 +1,267 @@
-"""The road from above, with cars and motorcycles carried by the computed speeds."""
+"""The road from above, with vehicles carried by the computed speeds."""
 
+import itertools
 import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF, QResizeEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
 
-from hetaro_gui import theme
-from hetaro_gui.session import Session
-from hetaro_gui.views.plot import pen
+from hetaro_gui.state.document import same_road
+from hetaro_gui.state.session import Session
+from hetaro_gui.views.road_course import Course, Loop, Rows
+from hetaro_gui.views.road_paint import Ground, paint_vehicles
 from hetaro_gui.views.view import View
-from solver.analysis import vehicles
-from solver.scenario import CLASSES, grid, timetable
-from solver.style import CLASS_COLOURS, CLASS_NAMES
+from hetaro_gui.widgets import theme
+from solver.analysis.traffic import Placer, most_vehicles, vehicles_per_length, widest_of
+from solver.elements.element import Gate
+from solver.style import CLASS_NAMES, looks_of, one_of
 
-_MOST_SHAPES = 400  # of each class
-_SAMPLES = 400  # along the edge of the road
-_LANE_ORDER = np.array([0, 3, 1, 4, 2])  # neighbours in the queue are not neighbours across the road
 _MARGIN = 14
+_DRAG_MS = 60  # between two pictures during a drag, which leaves the time to the drawing and its forecast
+_REACH = 4.0  # pixels by which the pointer may miss a vehicle
+_MOST_KEY_LINES = 3
+_ICON = 9.0  # pixels to a metre in the key
+
+
+class Hit(NamedTuple):
+    """A vehicle: its class, its number in that class, and the position of its front and its speed in SI units."""
+
+    name: str
+    number: int
+    position: float
+    speed: float
 
 
 class RoadView(View):
-    """A ring is drawn as a loop, and an open road as a few straight rows that read like lines of text."""
+    """A ring is drawn as a loop, and an open road as a few straight rows."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.setMinimumSize(200, 120)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setToolTip(
-            "The models have no lanes: a shape's place across the road only keeps it apart from the others."
-        )
-        self._ground: QPixmap | None = None
-        self._stride = 1
+        self.setMouseTracking(True)
+        self.setAccessibleName("The road from above")
+        self._pointer: QPointF | None = None
+        self.chosen: tuple[str, int] | None = None  # the class and number of the vehicle that the keys have picked
+        self.overlays: list[Callable[[QPainter], None]] = []
+        self._backdrop: QPixmap | None = None
+        self._count = 0.0  # the most vehicles seen in this run
+        self._names: list[str] = []  # the classes seen in this run
+        self._key_lines = 1
+        self._laid_out = self._placed = False
+        self._painted = session.scenario, tuple[object, ...](), QPixmap()  # the last backdrop, and what it was made of
+        self._later = QTimer(self, interval=_DRAG_MS, singleShot=True)
+        self._later.timeout.connect(self.update)
 
     def show_scenario(self) -> None:
-        scenario = self.session.scenario
-        self._ring = scenario.road.ends == "ring"
-        self._relative_width = grid.widths(scenario) / scenario.road.width
-        self._stride, self._ground = 1, None
+        self._count, self._names, self._laid_out = 0.0, [], False
 
     def show_frame(self) -> None:
-        frame = self.session.frame
-        most = max(frame.field(name, "density").sum() for name in CLASSES) * frame.scenario.cell_size
-        if (stride := vehicles.stride_for(most, _MOST_SHAPES)) > self._stride:
-            self._stride, self._ground = stride, None
-        self.update()
+        self._placed = False
+        if self.session.playing or self.session.held or not self.session.document.dragging:
+            self.update()
+        elif not self._later.isActive():
+            self._later.start()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._ground = None
+        self._laid_out = False
 
     def _stage(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(_MARGIN, 6, -_MARGIN, -self.fontMetrics().height() - 8)
+        line = self.fontMetrics().height()  # for a hint above, and the key below
+        return QRectF(self.rect()).adjusted(_MARGIN, line + 8, -_MARGIN, -self._key_lines * line - 10)
 
-    def _rows(self) -> int:
-        return 1 if self._ring or self._stage().height() < 150 else 2
+    def _course_for(self, per_length: int) -> Course:
+        road, gap = self.session.scenario.road, self.fontMetrics().height() + 20
+        road = road.model_copy(update={"width": widest_of(self.session.scenario)})
+        if road.ends == "ring":
+            return Loop(self._stage(), road, per_length)
+        stops = [gate.position for gate in self.session.scenario.elements(Gate)]
+        return Rows(self._stage().adjusted(0, -6, 0, 10), road, gap, per_length, stops)
 
-    def _breadth(self) -> float:
-        """The road's width in pixels."""
-        height = self._stage().height()
-        return min(0.24 * height, 60.0) if self._ring else min(height / self._rows() - 32, 90.0)
+    def _lay_out(self) -> None:
+        places = self._key_places(self.session.scenario.classes_that_count()).values()
+        lines, per_length = 1 + max(line for _, line, _ in places), 1
+        self._key_lines = min(lines, _MOST_KEY_LINES) if len(places) > 2 else 1
+        while per_length < (wanted := vehicles_per_length(self._course_for(per_length).along, self._count)):
+            per_length = wanted
+        if per_length > 1 and self._key_lines == 1 and self.width() < 30 * self.fontMetrics().height():
+            self._key_lines = 2  # the second says how many vehicles a shape stands for
+        self.course, self._placer = self._course_for(per_length), Placer(self.session.scenario, per_length)
+        self._ground = Ground(self.session.scenario, self.course, self._placer)
+        self._backdrop, self._laid_out, self._placed = None, True, False
 
-    def place(self, position: np.ndarray, across: np.ndarray | float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Pixels and heading for positions along the road; `across` runs from −½ to ½ of the local width."""
-        stage, scenario = self._stage(), self.session.scenario
-        part = np.clip(position / scenario.road.length, 0, 1 - 1e-12)
-        side = across * self._breadth() * self._relative_width[(part * scenario.run.cells).astype(int)]
-        if not self._ring:
-            line, along = np.divmod(part * self._rows(), 1)
-            y = stage.top() + (line + 0.5) * stage.height() / self._rows() - 6
-            return stage.left() + along * stage.width(), y + side, np.zeros_like(part)
-        # A stadium, run clockwise from the start of its top straight.
-        radius = 0.5 * (min(stage.height(), stage.width()) - self._breadth())
-        straight = max(stage.width() - stage.height(), 0.0)
-        half, along = np.divmod(part * 2, 1)
-        along = along * (straight + math.pi * radius)
-        turn = np.maximum(along - straight, 0) / radius
-        flip = 1 - 2 * half
-        x = np.minimum(along, straight) - straight / 2 + (radius + side) * np.sin(turn)
-        y = -(radius + side) * np.cos(turn)
-        return stage.center().x() + flip * x, stage.center().y() + flip * y, turn + math.pi * half
-
-    def _pixels_per_metre(self) -> float:
-        x, y, _ = self.place(np.array([0.0, 1e-3 * self.session.scenario.road.length]), 0.0)
-        return math.hypot(x[1] - x[0], y[1] - y[0]) / (1e-3 * self.session.scenario.road.length)
-
-    def _crossing(self, position: float) -> QLineF:
-        x, y, _ = self.place(np.full(2, grid.snapped(self.session.scenario, position)), np.array([-0.5, 0.5]))
-        return QLineF(x[0], y[0], x[1], y[1])
-
-    def _paint_ground(self) -> QPixmap:
-        scenario, colours, rows = self.session.scenario, theme.current(), self._rows()
-        ground = QPixmap(self.size() * self.devicePixelRatioF())
-        ground.setDevicePixelRatio(self.devicePixelRatioF())
-        ground.fill(QColor(colours.card))
-        with QPainter(ground) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(self.font())
-            painter.setPen(pen(colours.border))
-            painter.setBrush(QColor(colours.asphalt))
-            for line in range(rows):
-                along = (line + np.linspace(0, 1 - 1e-9, _SAMPLES)) * scenario.road.length / rows
-                x, y, _ = self.place(np.r_[along, along[::-1]], np.repeat([-0.5, 0.5], _SAMPLES))
-                painter.drawPolygon(QPolygonF([QPointF(*point) for point in zip(x, y, strict=True)]))
-            painter.setPen(pen(colours.muted, 1.2, Qt.PenStyle.DashLine))
-            for detector in scenario.detector:
-                painter.drawLine(self._crossing(detector.position))
-            self._paint_distances(painter)
-            each = "one vehicle" if self._stride == 1 else f"{self._stride:,} vehicles"
-            way = "clockwise" if self._ring else "left to right"
-            foot = QRectF(self.rect()).adjusted(4, 0, -4, -2)
-            painter.drawText(foot, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight, f"{each} a shape, {way}")
-            for name in CLASSES:
-                painter.setPen(QColor(CLASS_COLOURS[name]))
-                used = painter.drawText(foot, Qt.AlignmentFlag.AlignBottom, f"● {CLASS_NAMES[name]}  ")
-                foot.setLeft(used.right())
-        return ground
-
-    def _paint_distances(self, painter: QPainter) -> None:
-        length, rows = self.session.scenario.road.length, self._rows()
-        painter.setPen(QColor(theme.current().muted))
-        parts = (
-            np.arange(4) / 4 if self._ring else (np.arange(rows)[:, None] + np.array([0, 0.5, 1 - 1e-9])).ravel() / rows
-        )
-        x, y, heading = self.place(parts * length, 0.0)
-        reach = 0.5 * self._breadth() + 10
-        for part, at_x, at_y, angle in zip(parts, x, y, heading, strict=True):
-            text = f"{part * length:.6g} m"
-            box = QRectF(0, 0, self.fontMetrics().horizontalAdvance(text) + 2, 18)
-            box.moveCenter(
-                QPointF(at_x - (reach + box.width() / 2 - 6) * math.sin(angle), at_y + reach * math.cos(angle))
-            )
-            box.moveLeft(min(max(box.left(), _MARGIN), self.width() - _MARGIN - box.width()))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-
-    def _paint_class(self, painter: QPainter, name: str) -> None:
-        number, position = vehicles.on_road(self.session.frame, 0, name, self._stride)
-        if not len(number):
+    def _place(self) -> None:
+        """Bring `traffic` up to date, and `shapes`: rows of x, y, heading, length and width in pixels."""
+        if self._laid_out and self._placed:
             return
-        lanes = len(_LANE_ORDER)
-        # Cars keep to lanes and motorcycles to the gaps beside them.
-        across = (_LANE_ORDER[number % lanes] + 0.5) / lanes if name == "car" else (number * 5 % (lanes + 1)) / lanes
-        length = self.session.scenario.vehicle(name).length
-        x, y, heading = self.place(position, 0.88 * (across - 0.5))
-        thickness = max(self._breadth() * (0.105 if name == "car" else 0.055), 1.5)
-        half = 0.5 * min(max(length * self._pixels_per_metre() - thickness, 0.6 * thickness), 4 * thickness)
-        # The nose is at the computed position, so that nobody seems to cross a red light.
-        ends = np.array([-0.5 * thickness, -0.5 * thickness - 2 * half])
-        xs, ys = x[:, None] + ends * np.cos(heading)[:, None], y[:, None] + ends * np.sin(heading)[:, None]
-        lines = pg.Qt.internals.PrimitiveArray(QLineF, 4)
-        lines.resize(len(x))
-        lines.ndarray()[:] = np.column_stack([xs[:, 0], ys[:, 0], xs[:, 1], ys[:, 1]])
-        cap = Qt.PenCapStyle.SquareCap if name == "car" else Qt.PenCapStyle.RoundCap
-        painter.setPen(QPen(QColor(CLASS_COLOURS[name]), thickness, Qt.PenStyle.SolidLine, cap))
-        painter.drawLines(*lines.drawargs())
+        self._count = max(self._count, most_vehicles(frame := self.session.frame))
+        if not self._laid_out or vehicles_per_length(self.course.along, self._count) > self._placer.per_length:
+            self._lay_out()
+        self.traffic = traffic = self._placer.at(frame, 0, self.session.past)
+        course, names = self.course, list(self._placer.classes)
+        if len(seen := {*self._names, *(names[kind] for kind in np.unique(traffic.kind))}) > len(self._names):
+            self._names, self._backdrop = [name for name in names if name in seen], None
+        middle, row_length = traffic.front - 0.5 * traffic.length, frame.scenario.road.length / course.rows
+        length = traffic.length * course.along * course.squeeze(middle, traffic.across + 0.5 * traffic.width)
+        shapes, owners = [], []
+        for row in range(course.rows):  # a vehicle at a break shows in both rows
+            own = np.flatnonzero(np.abs(middle - (row + 0.5) * row_length) <= 0.5 * (row_length + traffic.length))
+            place = course.place(middle[own], traffic.across[own], row)
+            shapes.append(np.column_stack([*place, length[own], traffic.width[own] * course.across]))
+            owners.append(own)
+        self.shapes, self._owners, self._placed = np.vstack(shapes), np.concatenate(owners), True
+
+    def _shape_at(self, point: QPointF) -> int | None:
+        self._place()
+        x, y, heading, length, width = self.shapes.T
+        offset = (point.x() - x + 1j * (point.y() - y)) * np.exp(-1j * heading)
+        miss = np.maximum(np.abs(offset.real) - 0.5 * length, np.abs(offset.imag) - 0.5 * width)
+        return int(miss.argmin()) if miss.min(initial=np.inf) <= _REACH else None
+
+    def vehicle_at(self, point: QPointF) -> Hit | None:
+        """The vehicle that is drawn at this point of the view, or within a few pixels of it."""
+        return None if (shape := self._shape_at(point)) is None else self._hit(shape)
+
+    def vehicles(self) -> list[tuple[Hit, QPointF]]:
+        """Every vehicle on show, with the middle of its shape."""
+        self._place()
+        return [(self._hit(shape), QPointF(x, y)) for shape, (x, y) in enumerate(self.shapes[:, :2].tolist())]
+
+    def point_of(self, name: str, number: int) -> QPointF | None:
+        """The middle of a vehicle's shape, if it is on show."""
+        self._place()
+        kind = list(self._placer.classes).index(name) if name in self._placer.classes else -1
+        found = np.flatnonzero(((self.traffic.kind == kind) & (self.traffic.number == number))[self._owners])
+        return QPointF(*self.shapes[found[0], :2]) if len(found) else None
+
+    def _hit(self, shape: int) -> Hit:
+        traffic, own = self.traffic, self._owners[shape]
+        position = min(float(traffic.front[own]), self.session.scenario.road.length)
+        name = list(self._placer.classes)[traffic.kind[own]]
+        return Hit(name, int(traffic.number[own]), position, float(traffic.speed[own]))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+        self.update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
+        self.update()
+
+    def _paint_backdrop(self) -> QPixmap:
+        scenario, (was_of, looked, backdrop) = self.session.scenario, self._painted
+        layout = self.size(), self.devicePixelRatioF(), self._key_lines, self._placer.per_length, self._placer.stride
+        looks = *layout, self._names, self.font(), theme.current()
+        if looks == looked and same_road(scenario, was_of):
+            return backdrop
+        backdrop = QPixmap(self.size() * self.devicePixelRatioF())
+        backdrop.setDevicePixelRatio(self.devicePixelRatioF())
+        backdrop.fill(QColor(theme.current().card))
+        with QPainter(backdrop) as painter:
+            self._paint_still_parts(painter)
+        self._painted = scenario, looks, backdrop
+        return backdrop
+
+    def _paint_still_parts(self, painter: QPainter) -> None:
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        painter.setFont(self.font())
+        self._ground.paint(painter, QRectF(self.rect()))
+        self._paint_key(painter)
+
+    def _colour(self, name: str) -> str:
+        return looks_of(tuple(self._placer.classes))[name].colour
+
+    def _paint_key(self, painter: QPainter) -> None:
+        metrics, stride = self.fontMetrics(), self._placer.stride
+        foot = QRectF(6, self.height() - metrics.height() - 2, self.width() - 12, metrics.height())
+        if stride > 1:
+            painter.setPen(QColor(theme.current().muted))
+            used = painter.drawText(foot, Qt.AlignmentFlag.AlignRight, f"Each stands for {stride:,} vehicles")
+            foot.setRight(used.left() - 8)
+        painter.setPen(QColor(theme.current().text))
+        places = self._key_places(self._names)
+        top = foot.top() - metrics.height() * (self._key_lines - 1)
+        for name, (x, line, size) in places.items():
+            place = QRectF(foot.left() + x, top + line * metrics.height(), foot.width() - x, metrics.height())
+            if line < self._key_lines - 1:
+                place.setRight(self.width() - 6)
+            if line >= self._key_lines or size[0] + 4 + metrics.horizontalAdvance(CLASS_NAMES[name]) > place.width():
+                painter.drawText(foot, Qt.AlignmentFlag.AlignRight, "…")  # pointing at a vehicle names its class
+                break
+            shape = np.array([[place.left() + size[0] / 2, place.center().y(), 0, *size]])
+            paint_vehicles(painter, name, self._colour(name), False, shape, size)
+            painter.drawText(place.adjusted(size[0] + 4, 0, 0, 0), 0, CLASS_NAMES[name])
+
+    def _key_places(self, names: Iterable[str]) -> dict[str, tuple[float, int, tuple[float, float]]]:
+        """For each entry of the key: its x, its line, and the size of its vehicle."""
+        places, x, line = {}, 0.0, 0
+        for name in names:
+            vehicle = self.session.scenario.vehicle(name)
+            size = min(_ICON * vehicle.length, 24), min(_ICON * vehicle.width, 10)
+            width = size[0] + 4 + self.fontMetrics().horizontalAdvance(CLASS_NAMES[name])
+            if x and x + width > self.width() - 12:
+                x, line = 0.0, line + 1
+            places[name], x = (x, line, size), x + width + 12
+        return places
+
+    def _paint_traffic(self, painter: QPainter) -> None:
+        kinds, queued = self.traffic.kind[self._owners], self.traffic.queued[self._owners]
+        along, across = self.course.along * self._placer.per_length, self.course.across * self._placer.per_width
+        painter.save()
+        painter.setClipRect(QRectF(_MARGIN, 0, self._stage().width(), self.height()))
+        for (kind, (name, vehicle)), lit in itertools.product(enumerate(self._placer.classes.items()), (False, True)):
+            if len(shapes := self.shapes[(kinds == kind) & (queued == lit)]):
+                paint_vehicles(
+                    painter, name, self._colour(name), lit, shapes, (vehicle.length * along, vehicle.width * across)
+                )
+        painter.restore()
+
+    def _paint_pointed(self, painter: QPainter, pointer: QPointF) -> None:
+        if (shape := self._shape_at(pointer)) is None or (hit := self.vehicle_at(pointer)) is None:
+            return
+        x, y, heading, length, width = self.shapes[shape]
+        painter.save()
+        painter.translate(x, y)
+        painter.rotate(math.degrees(heading))
+        painter.setPen(QPen(QColor("white"), 1.5))
+        painter.drawRoundedRect(QRectF(-length / 2 - 2, -width / 2 - 2, length + 4, width + 4), 3, 3)
+        painter.restore()
+        colours, unit = theme.current(), self.preferences.unit("speed")
+        text = f"{one_of(hit.name)} at {hit.position:,.0f} m: {hit.speed * unit.per_si:.1f} {unit.label}"
+        text += ". Enter brakes" if self.chosen else ". Click to brake"
+        plate = QRectF(0, 0, self.fontMetrics().horizontalAdvance(text) + 10, self.fontMetrics().height() + 4)
+        plate.moveCenter(pointer + QPointF(0, plate.height() + 12) * (1 if pointer.y() < self.height() / 2 else -1))
+        plate.moveLeft(max(min(plate.left(), self.width() - plate.width() - 1), 1))
+        painter.setPen(QColor(colours.border))
+        painter.setBrush(QColor(colours.card))
+        painter.drawRoundedRect(plate, 3, 3)
+        painter.setPen(QColor(colours.text))
+        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_moving_parts(self, painter: QPainter) -> None:
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        self._ground.paint_timed(painter, self.session.time)
+        self._paint_traffic(painter)
+        self._ground.paint_signals(painter, self.session.time)
+
+    def paint_picture(self, painter: QPainter) -> None:
+        self._place()
+        self._paint_still_parts(painter)
+        self._paint_moving_parts(painter)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._ground is None:
-            self._ground = self._paint_ground()
-        colours = theme.current()
+        self._place()
+        if self._backdrop is None:
+            self._backdrop = self._paint_backdrop()
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._ground)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for name in reversed(CLASSES):
-                self._paint_class(painter, name)
-            for signal in self.session.scenario.signal:
-                painter.setPen(pen(colours.red if timetable.is_red(signal, self.session.time) else colours.green, 3))
-                painter.drawLine(self._crossing(signal.position))
+            painter.drawPixmap(0, 0, self._backdrop)
+            self._paint_moving_parts(painter)
+            for overlay in self.overlays:
+                painter.save()
+                overlay(painter)
+                painter.restore()
+            if (pointer := self.point_of(*self.chosen) if self.chosen else self._pointer) is not None:
+                self._paint_pointed(painter, pointer)

@@ -1,14 +1,38 @@
 """Plots over position. They pan and zoom together, and all show what stands on the road."""
 
-from PySide6.QtCore import QObject, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from collections.abc import Sequence
+from typing import Any
 
-from hetaro_gui import theme
-from hetaro_gui.session import Session
+from PySide6.QtCore import QObject, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPolygonF
+
+from hetaro_gui.state.session import Session
+from hetaro_gui.views.crowds import told_apart
 from hetaro_gui.views.plot import Plot, pen
+from hetaro_gui.widgets import theme
+from solver.analysis.presence import NOBODY
+from solver.clock import moment
+from solver.elements.element import Gate, Timed
+from solver.io.figures.marks import Band, bands_of
 from solver.results import Frames
-from solver.scenario import CLASSES, grid, timetable
 from solver.style import CLASS_NAMES
+
+
+def paint_lamp(painter: QPainter, foot: QPointF, red: bool) -> None:
+    """A disc with a bar for red and an arrow for green, since not everyone can tell the colours apart."""
+    colours, size = theme.current(), theme.scaled(6)
+    centre = foot - QPointF(0, size + 3)
+    painter.setPen(pen(colours.card))
+    painter.setBrush(QColor(colours.red if red else colours.green))
+    if red:
+        painter.drawEllipse(centre, size, size)
+        painter.fillRect(
+            QRectF(centre.x() - 0.65 * size, centre.y() - 0.2 * size, 1.3 * size, 0.4 * size), QColor("white")
+        )
+    else:
+        painter.drawPolygon(
+            QPolygonF([centre + QPointF(*corner) * size for corner in ((-0.6, -1), (1.3, 0), (-0.6, 1))])
+        )
 
 
 class RoadPlot(Plot):
@@ -17,11 +41,15 @@ class RoadPlot(Plot):
         self.session = session
         self._one_moment = one_moment
         self._length = 0.0
+        self._gates: tuple[object, Sequence[Gate]] = None, ()
         self.box.setMouseEnabled(True, False)
-        self.overlays.append(self._paint_features)
+        self.overlays.append(self.paint_features)
         self.left.connect(self._clear_reading)
         self.reset.connect(self.show_whole_road)
         session.restarted.connect(self._fit_road)
+        for change in (session.moved, session.restarted, session.grown, session.preferences.changed):
+            change.connect(self.point_again, Qt.ConnectionType.QueuedConnection)  # once the view has caught up
+        self.box.sigXRangeChanged.connect(self.point_again)
         session.document.opened.connect(self.show_whole_road)
         self._fit_road()
 
@@ -30,7 +58,8 @@ class RoadPlot(Plot):
             self._length = length
             self.box.setLimits(xMin=0, xMax=length, minXRange=1e-5 * length)
             self.show_whole_road()
-        self.redraw()
+        if not self.session.document.drawing:  # a stroke moves nothing on the road
+            self.redraw()
 
     def show_whole_road(self) -> None:
         self.box.setXRange(0, self._length, padding=0)
@@ -38,46 +67,96 @@ class RoadPlot(Plot):
     def pixel_of(self, position: float) -> float:
         return self.to_pixel(position, 0).x()
 
+    def told_apart(self, points: Sequence[Any]) -> Sequence[Any]:
+        """Those of these elements that there is room to draw."""
+        return told_apart(points, self.box.viewRange()[0], self.box.width())
+
+    def gates(self) -> Sequence[Gate]:
+        """The signals that are drawn."""
+        scenario = self.session.scenario
+        if self._gates[0] != (seen := (scenario.signal, *self.box.viewRange()[0], self.box.width())):
+            self._gates = seen, self.told_apart(scenario.elements(Gate))
+        return self._gates[1]
+
     def lights(self) -> list[bool]:
         """Whether each signal is drawn red."""
         time = self.session.time
-        return [self._one_moment and bool(timetable.is_red(each, time)) for each in self.session.scenario.signal]
+        return [self._one_moment and bool(each.is_closed(time)) for each in self.gates()]
 
-    def report_values(self, frame: Frames, position: float) -> None:
-        """Put the values at a place in the status bar."""
-        scenario, unit = frame.scenario, self.session.preferences.unit
-        cell = min(max(int(position / scenario.cell_size), 0), scenario.run.cells - 1)
-        parts = [f"x = {(cell + 0.5) * scenario.cell_size:.5g} m, t = {frame.time[0]:.4g} s"]
-        for name in CLASSES:
-            values = (
-                f"{round(frame.field(name, each)[0, cell], 6) * unit(each).per_si:.4g} {unit(each).label}"
-                for each in ("density", "speed")
+    def switches(self) -> list[bool]:
+        """The state of everything on the road that changes with time, in either direction."""
+        return [
+            *self.lights(),
+            *(each.holds_at(self.session.time) for *_, each in self.session.scenario.numbered(Timed)),
+        ]
+
+    def report_values(self, frame: Frames, position: float, when: str = "") -> None:
+        """Put the values at a place in the status bar. `when` stands in for the frame's time."""
+        unit, cells = self.session.preferences.unit, frame.occupancy.shape[1]
+        size = frame.scenario.road.length / cells
+        cell = min(max(int(position / size), 0), cells - 1)
+        when = when or moment(frame.scenario.run.clock_start, frame.time[0], ".4g")
+        parts = [f"x = {(cell + 0.5) * size:.5g} m, {when}"]
+        units = {each: unit(each).label for each in ("density", "speed")}
+        if len(frame.scenario.classes) > 3:  # the line has no room to repeat them
+            parts[0], units = f"{parts[0]} ({', '.join(units.values())})", dict.fromkeys(units, "")
+        for name in frame.scenario.classes:
+            values = {each: float(frame.field(name, each)[0, cell]) for each in ("density", "speed")}
+            texts = (
+                f"{round(value, 6) * unit(each).per_si:.4g} {units[each]}".strip() for each, value in values.items()
             )
-            parts.append(f"{CLASS_NAMES[name]} {', '.join(values)}")
+            parts.append(f"{CLASS_NAMES[name]} {'none' if values['density'] < NOBODY else ', '.join(texts)}")
         self.session.hovered.emit("  ·  ".join([*parts, f"occupancy {frame.occupancy[0, cell]:.3f}"]))
 
     def _clear_reading(self) -> None:
         self.session.hovered.emit("")
 
-    def _paint_features(self, painter: QPainter) -> None:
-        scenario, colours, area = self.session.scenario, theme.current(), self.area()
-
-        def upright(position: float) -> None:
-            x = self.pixel_of(grid.snapped(scenario, position))
-            painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
-
-        for narrowing in scenario.narrowing:
-            cells = grid.narrowed_cells(scenario, narrowing)
-            start, end = (self.pixel_of(face * scenario.cell_size) for face in (cells.start, cells.stop))
-            painter.setPen(pen(theme.translucent("#909090", 0.7)))
-            painter.setBrush(theme.translucent("#909090", 0.14 if self._one_moment else 0))  # a map keeps its colours
+    def _paint_band(self, painter: QPainter, band: Band) -> None:
+        area, (start, end) = self.area(), map(self.pixel_of, band.span)
+        if band.is_timed and not self._one_moment:
+            painter.setPen(pen(band.colour, 1.5))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            for spell in band.spells_within(self.box.viewRange()[1]):
+                painter.drawRect(QRectF(*map(self.to_pixel, band.span, spell)).normalized())
+        elif band.is_timed and not band.holds_at(self.session.time):
+            return
+        elif band.line:
+            y = (
+                area.top() + 4 * band.line - 4 if self._one_moment else area.bottom() - 4 * band.line
+            )  # clear of the data
+            painter.fillRect(QRectF(start, y, end - start, 3), QColor(band.colour))
+        else:
+            colour = band.colour if band.is_timed else "#909090"
+            painter.setPen(pen(theme.translucent(colour, 0.7)))
+            painter.setBrush(theme.translucent(colour, 0.14 if self._one_moment else 0))  # a map keeps its colours
             painter.drawRect(QRectF(start, area.top() - 2, end - start, area.height() + 4))
-        for detector in scenario.detector:
+
+    def paint_features(self, painter: QPainter) -> None:
+        """Mark the elements of the forward direction."""
+        scenario, colours, area = self.session.scenario, theme.current(), self.area()
+        grid = scenario.grid
+
+        def upright(position: float) -> QPointF:
+            x = self.pixel_of(grid.snapped(position))
+            painter.drawLine(QPointF(x, area.top()), foot := QPointF(x, area.bottom()))
+            return foot
+
+        for band in bands_of(scenario):
+            self._paint_band(painter, band)
+        for face in scenario.side_faces():
+            centre, size = QPointF(self.pixel_of(face * scenario.cell_size), area.bottom() - 6), theme.scaled(4)
+            painter.setPen(pen(colours.text))
+            painter.setBrush(QColor(colours.card))
+            painter.drawPolygon([centre + QPointF(*each) * size for each in ((1, 0), (0, 1), (-1, 0), (0, -1))])
+        for detector in self.told_apart(scenario.detector):
             painter.setPen(pen("#909090", 1.2, Qt.PenStyle.DashLine))
             upright(detector.position)
-        for signal, red in zip(scenario.signal, self.lights(), strict=True):
-            painter.setPen(pen(colours.red, 2) if red else pen(colours.green, 1.2))
-            upright(signal.position)
+        pens = {True: pen(colours.red, 2), False: pen(colours.green, 1.2)}
+        for signal, red in zip(self.gates(), self.lights(), strict=True):
+            painter.setPen(pens[red])
+            foot = upright(signal.position)
+            if self._one_moment:
+                paint_lamp(painter, foot, red)
 
 
 class SharedZoom(QObject):

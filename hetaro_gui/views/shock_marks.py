@@ -5,22 +5,24 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
-from hetaro_gui import theme
-from hetaro_gui.session import Session
+from hetaro_gui.state.session import Session
 from hetaro_gui.views.map_lines import SHOCK_COLOUR
 from hetaro_gui.views.plot import pen
 from hetaro_gui.views.road_plot import RoadPlot
-from hetaro_gui.widgets import figure
+from hetaro_gui.widgets import theme
+from hetaro_gui.widgets.basic import figure
 from solver.analysis.shocks import Shock
-from solver.style import CLASS_COLOURS
+from solver.style import looks_of
 
 _MOST_MARKS = 16  # on a profile; more would be a fringe
 BAND = 18  # pixels kept clear above the curves for the speeds
 _REACH = 7  # pixels within which a click picks a shock
 
 
-def _colour(shock: Shock) -> str:
-    return CLASS_COLOURS[shock.classes[0]] if len(shock.classes) == 1 else theme.current().text
+def _colour(session: Session, shock: Shock) -> str:
+    return (
+        looks_of(session.scenario.classes)[shock.classes[0]].colour if len(shock.classes) == 1 else theme.current().text
+    )
 
 
 def _speeds(session: Session, shock: Shock, index: int) -> str:
@@ -28,24 +30,27 @@ def _speeds(session: Session, shock: Shock, index: int) -> str:
         return "shock, still changing"
     unit = session.preferences.unit("speed")
     measured, expected = (figure(speed[index] * unit.per_si, 3) for speed in (shock.speed, shock.rankine_hugoniot))
-    return f"shock {measured} {unit.label}, Rankine–Hugoniot {expected} {unit.label}"
+    return f"shock moves at {measured} {unit.label}, in theory at {expected} {unit.label}"
 
 
 def paint_on_profile(plot: RoadPlot, with_speeds: bool, painter: QPainter) -> None:
+    """Mark the shocks of the frame on show, with their speeds if asked."""
     session, area = plot.session, plot.area()
     selected, tag = session.shocks.selected(), None
-    origin, top = plot.pixel_of(0), area.top() + with_speeds * (BAND - 1)
+    origin, top = plot.pixel_of(0), area.top() + with_speeds * theme.scaled(BAND - 1)
     per_metre = plot.pixel_of(1) - origin
     painter.setPen(Qt.PenStyle.NoPen)
     for rank, (shock, index, position) in enumerate(session.shocks.present() if session.shocks.marked else ()):
         if rank >= _MOST_MARKS and shock is not selected:
             continue
         x = origin + per_metre * position
-        painter.setBrush(QColor(_colour(shock)))
+        painter.setBrush(QColor(_colour(session, shock)))
         painter.drawPolygon(QPolygonF([QPointF(x - 4.5, top), QPointF(x + 4.5, top), QPointF(x, top + 8)]))
         if shock is selected and area.left() <= x <= area.right():
-            painter.fillRect(round(x), round(top), 1, round(area.height()), theme.translucent(_colour(shock), 0.35))
-            tag = _speeds(session, shock, index), x, _colour(shock)
+            painter.fillRect(
+                round(x), round(top), 1, round(area.height()), theme.translucent(_colour(session, shock), 0.35)
+            )
+            tag = _speeds(session, shock, index), x, _colour(session, shock)
     if tag and with_speeds and session.time > 0:
         text, x, colour = tag
         plot.paint_tag(painter, text, QPointF(x, area.top()), colour)
@@ -65,7 +70,7 @@ class MapMarks:
         plot.overlays.append(self._paint_birth)
 
     def show(self, name: str | None) -> None:
-        """The shocks of one class, or of all. The coupled model's belong to both."""
+        """The shocks of one class, or of all. The coupled model's belong to all."""
         before, self._shocks = (
             (self._shocks, self._chosen),
             [each for each in self._watch.found if self._watch.marked and name in (None, *each.left)],
@@ -75,7 +80,7 @@ class MapMarks:
             return
         time, place = np.reshape([shock.birth for shock in self._shocks], (-1, 2)).T
         self.births.setData(place, time, size=7, pen=pen("#10202a"), brush=SHOCK_COLOUR)
-        for curve, shocks, width in ((self.paths, self._shocks, 1.0), (self.chosen_path, chosen, 2.5)):
+        for curve, shocks, width in ((self.paths, self._shocks, 2.0), (self.chosen_path, chosen, 3.5)):
             if shocks:
                 x, time = np.hstack([np.c_[shock.path(), [np.nan] * 2] for shock in shocks])
                 curve.show_lines(x, time, pen(SHOCK_COLOUR, width))
@@ -95,5 +100,7 @@ class MapMarks:
         for shock in self._shocks:
             if (shock is self._watch.chosen or len(self._shocks) == 1) and shock.birth[0] <= self._plot.session.horizon:
                 time, place = shock.birth
-                text = f"shock {self._watch.number_of(shock)}: born at {figure(time, 3)} s, {figure(place)} m"
+                text = f"shock {self._watch.number_of(shock)}: born at {shock.born_between} s"
+                if shock.breaking_time:
+                    text += f", in theory at {figure(shock.breaking_time, 3)} s"
                 self._plot.paint_tag(painter, text, self._plot.to_pixel(place, time) + QPointF(0, -16))

@@ -1,13 +1,19 @@
 """What every view has in common."""
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QPoint, Signal
+from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from hetaro_gui.session import Session
+from hetaro_gui.state.session import Session
+from hetaro_gui.views.key import Key
+from hetaro_gui.widgets.header import Header
 
 
 class View(QWidget):
     """Follows the session through three hooks. A hidden view costs nothing, and catches up when shown."""
+
+    wanted = Signal()  # it should come into sight
+    header: Header | None = None
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -27,6 +33,27 @@ class View(QWidget):
 
     def show_frame(self) -> None:
         """The time on show has changed."""
+
+    def subject(self) -> str:
+        """The heading of a picture of it, if that is more than its title."""
+        return ""
+
+    @property
+    def follows_time(self) -> bool:
+        """Whether what it shows depends on the time on show."""
+        return type(self).show_frame is not View.show_frame
+
+    def parts(self) -> list[QWidget]:
+        """What a picture of it holds, from the top: its key, and all that stands under its controls."""
+        if (layout := self.layout()) is None:
+            return [self]
+        widgets = (item.widget() for item in map(layout.itemAt, range(layout.count())) if item)
+        found = [*self.findChildren(Key), *(each for each in widgets if each and each is not self.header)]
+        return [each for each in found if each.isVisibleTo(self)]
+
+    def paint_picture(self, painter: QPainter) -> None:
+        """For a view that has no layout, and paints itself: paint it for a file or the clipboard."""
+        self.render(painter, QPoint())
 
     def refresh(self) -> None:
         if self.isVisible():

@@ -5,13 +5,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.analysis.edits import edited_since
 from solver.analysis.lines import drawable
-from solver.models import coupled, paper
+from solver.analysis.shocks.tracking import shortest
+from solver.elements.element import Gate
+from solver.inputs.profiles import Array
 from solver.results import Frames
-from solver.scenario import CLASSES, grid
-from solver.scenario.profiles import Array
 
 _MOST_CELLS = 1000  # finer grids are sampled: a screen shows no more
+_ORIGIN_CELLS = 3  # within which a scheme blurs the origin of a fan
+_Points = tuple[NDArray[np.int64], Array, Array]  # the number of the line, x and t
 
 
 def characteristics(frames: Frames, name: str, count: int = 24) -> tuple[Array, Array]:
@@ -21,42 +24,43 @@ def characteristics(frames: Frames, name: str, count: int = 24) -> tuple[Array, 
     scenario, time = frames.scenario, frames.time
     length, ring = scenario.road.length, scenario.road.ends == "ring"
     cells = slice(None, None, -(-scenario.run.cells // _MOST_CELLS))
-    speeds = _paper_speeds(frames, name, cells) if scenario.model == "paper" else _coupled_speeds(frames, name, cells)
+    speeds = scenario.equations.wave_speed(frames, name, cells)
     x, line, frame = _trace(frames.x[cells], time, speeds, length, ring, count)
-    return drawable(scenario, line, x, time[frame])
+    first = np.unique(line, return_index=True)[1]
+    pasts = _trace_back(frames, frames.x[cells], speeds, x[first], frame[first])
+    return drawable(scenario, *map(np.concatenate, zip(*reversed(pasts), (line, x, time[frame]), strict=True)))
 
 
-def _paper_speeds(frames: Frames, name: str, cells: slice) -> Array:
-    density, speed = (frames.field(name, quantity)[:, cells].astype(float) for quantity in ("density", "speed"))
-    # A class with no share has no vehicles and so no pressure, but its ψ must stay finite.
-    law = paper.law_of(frames.scenario, name, min(max(paper.share_in_force(frames.scenario), 1e-12), 1 - 1e-12))
-    return np.asarray(paper.first_wave_speed(law, speed, paper.pressure(law, density)))
+def _trace_back(frames: Frames, centres: Array, speeds: Array, x: Array, began: NDArray[np.int64]) -> list[_Points]:
+    """The points, latest first, that lead each line back from `x` in the frame `began` to where its wave set out.
 
-
-def _coupled_speeds(frames: Frames, name: str, cells: slice) -> Array:
-    """Of the two families, the one that carries more of a small change in density at a fixed mix.
-
-    Their speeds, weighted by those parts, average to that of the mix's own flow curve, so it is the one nearer to that.
-    Always taking the slow one would follow absent motorcycles through light car traffic.
+    That is the start, an open end, an edit, or a gate at the moment when it opens. Going back, the lines of a fan meet
+    in its origin, and no line runs into a shock. Each step is the exact reverse of one of `_trace`.
     """
-    laws = [coupled.law_of(frames.scenario, kind) for kind in CLASSES]
-    widths = grid.widths(frames.scenario)[cells]
-    own = [frames.field(k, "density")[:, cells] * (law.area / widths) for k, law in zip(CLASSES, laws, strict=True)]
-    occupancy = own[0] + own[1]
-    mix: list[Array] = []
-    weight, drive = np.zeros_like(occupancy), np.zeros_like(occupancy)
-    for kind, law, part in zip(CLASSES, laws, own, strict=True):
-        speed, pressure = frames.field(kind, "speed")[:, cells], law.stiffness * occupancy
-        responds = pressure <= law.max_speed * (1 + 1e-6)  # a class packed beyond its own jam carries no wave
-        mix += [part, np.where(responds, speed + pressure, law.max_speed)]
-        moving = part * responds
-        weight += moving
-        drive += moving * (speed - pressure)
-    slow, fast = coupled.wave_speeds(laws[0], laws[1], coupled.Mix(*mix))
-    chosen = np.where(2 * drive > (slow + fast) * weight, fast, slow)
-    if occupancy.any() and not own[CLASSES.index(name)].any():
-        name = CLASSES[1 - CLASSES.index(name)]
-    return np.where(occupancy > 1e-9, chosen, frames.scenario.vehicle(name).max_speed)
+    grid, time, points = frames.scenario.grid, frames.time, []
+    gates, near = frames.scenario.elements(Gate), _ORIGIN_CELLS * grid.length / len(centres)
+    places = np.array([grid.snapped(gate.position) for gate in gates])
+    closed = np.array([gate.is_closed(time) for gate in gates], dtype=bool).reshape(-1, len(time))
+    x, going = x.copy(), np.ones(len(x), dtype=bool)
+    for frame in range(began.max(), 0, -1):
+        going &= (began < frame) | (edited_since(frames.scenario, (time[frame - 1], time[frame]), x, near) < 0)
+        line = np.flatnonzero(going & (began >= frame))
+        here, step = x[line], time[frame] - time[frame - 1]
+        speed = np.interp(here, centres, speeds[frame], period=grid.length if grid.ring else None)
+        there, when = here - step * speed, np.full(len(line), time[frame - 1])
+        if not grid.ring:
+            off = (there < 0) | (there > grid.length)
+            there = np.clip(there, 0, grid.length)
+            when[off], going[line[off]] = time[frame] - (here - there)[off] / speed[off], False
+        reached = np.abs(shortest(frames.scenario, here - places[:, None])) <= near + step * np.abs(speed)
+        for gate in np.flatnonzero(closed[:, frame - 1] & reached.any(axis=1)):
+            opened = next(gates[gate].closures_within(time[frame - 1], time[frame]), (0, time[frame]))[1]
+            miss = shortest(frames.scenario, (then := here - (time[frame] - opened) * speed) - places[gate])
+            ends = np.abs(miss) <= near
+            there[ends], when[ends], going[line[ends]] = (then - miss)[ends], opened, False
+        x[line], moved = there, when < time[frame]
+        points.append((line[moved], there[moved], when[moved]))
+    return points
 
 
 def _trace(

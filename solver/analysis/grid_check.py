@@ -7,11 +7,12 @@ import numpy as np
 
 from solver import limits
 from solver.analysis import stability
-from solver.engine import choice
+from solver.engines import choice
 from solver.errors import ScenarioError
 from solver.results import Frames, joined
-from solver.scenario import CLASSES, Scenario, timetable
+from solver.scenario import Scenario
 from solver.simulation import Simulation
+from solver.stepping.timetable import frame_count
 
 FACTORS = (1, 2, 4)
 _MEMORY = 60_000_000  # bytes for the frames of all three runs, or two frames of each if that is more
@@ -32,9 +33,11 @@ def check_grid(
 ) -> GridCheck:
     """`report` gets the part of the work that is done, and may raise to cancel."""
     scenarios = [_refined(scenario, factor) for factor in FACTORS]
-    engine = choice.for_many(engine, scenarios[-1], 1, lambda: report(0.0))
-    count = timetable.frame_count(scenarios[0])
-    room = min(max(_MEMORY // (sum(FACTORS) * scenario.run.cells * 5 * 8), 2), _MOST_FRAMES)
+    engine = choice.engine_for_runs(engine, scenarios[-1], 1, lambda: report(0.0))
+    count = frame_count(scenarios[0])
+    room = min(
+        max(_MEMORY // (sum(FACTORS) * scenario.run.cells * (2 * len(scenario.classes) + 1) * 8), 2), _MOST_FRAMES
+    )
     stride = -(-(count - 1) // (room - 1))
     runs, done, work = [], 0.0, sum(factor**2 for factor in FACTORS)
     for factor, refined in zip(FACTORS, scenarios, strict=True):
@@ -74,14 +77,16 @@ def _figure(part: float) -> str:
 def _verdict(runs: list[Frames]) -> tuple[bool, str]:
     """Each class that changes enough to matter must change much less in the second doubling than in the first."""
     scenario, (one, two, four) = runs[0].scenario, (f"{run.scenario.run.cells:,}" for run in runs)
-    changes = {name: (_change(runs[0], runs[1], name), _change(runs[1], runs[2], name)) for name in CLASSES}
+    changes = {name: (_change(runs[0], runs[1], name), _change(runs[1], runs[2], name)) for name in scenario.classes}
     if max(map(max, changes.values())) < _ROUNDING:
         return True, f"Converges: the densities on {one}, {two} and {four} cells agree to rounding."
     # Where small waves grow, no change is too small to matter.
-    unstable = not all(stability.verdict(scenario, name, stability.mean_density(scenario)).stable for name in CLASSES)
+    unstable = not all(
+        stability.verdict(scenario, name, stability.mean_density(scenario)).stable for name in scenario.classes
+    )
     matters = _ROUNDING if unstable else _NEGLIGIBLE
     failing = [name for name, (first, second) in changes.items() if second > max(_SHRINKING * first, matters)]
-    name = max(failing or CLASSES, key=lambda name: changes[name][::-1])
+    name = max(failing or scenario.classes, key=lambda name: changes[name][::-1])
     first, second = changes[name]
     figures = (
         f"{name} density changes by {_figure(first)} from {one} to {two} cells, then by {_figure(second)} to {four}"

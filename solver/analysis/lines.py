@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.inputs.profiles import Array
 from solver.scenario import Scenario
-from solver.scenario.profiles import Array
 
 
 def drawable(scenario: Scenario, line: NDArray[np.int64], x: Array, time: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.scenario.profiles import Array
+from solver.inputs.profiles import Array
 
 
 @dataclass(frozen=True, eq=False)

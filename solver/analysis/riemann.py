@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.analysis.riemann_waves import BothClasses, OneClass, Unsolved, systems
+from solver.elements.element import Element, Gate
+from solver.inputs import profiles
+from solver.inputs.profiles import Array, Profile
+from solver.models.model import RiemannSystem, Unsolved
 from solver.results import ClassFields, Frames
-from solver.scenario import CLASSES, Scenario, grid, profiles, timetable
-from solver.scenario.profiles import Array, Profile
+from solver.scenario import Scenario
 
 _MOST_JUMPS = 8
 _MOST_POINTS = 5000  # of a profile; looking through more would take long, and find no level stretches
@@ -51,14 +53,14 @@ class RiemannProblem:
         if quantity != "occupancy":
             return {name: getattr(values, quantity) for name, values in fields.items()}
         scenario = self.scenario
-        if not fields or any(name not in fields and grid.initial_density(scenario, name).any() for name in CLASSES):
+        if not fields or any(name not in fields and scenario.initial_density(name).any() for name in scenario.classes):
             return {}
         areas = [scenario.vehicle(name).area * values.density for name, values in fields.items()]
         return {"car": np.sum(areas, axis=0) / scenario.road.width}
 
     def errors(self, frames: Frames, index: int = 0) -> dict[str, float]:
         """Σ|ρ − ρ_exact|·Δx in vehicles, against exact cell averages, on any grid; nothing after `valid_until`."""
-        faces, errors = grid.faces(frames.scenario), {}
+        faces, errors = frames.scenario.grid.faces, {}
         for name, (corners, density, _) in self._profiles(float(frames.time[index])).items():
             exact = profiles.averages_of_knots(corners, density, faces)
             errors[name] = float(np.abs(frames.field(name, "density")[index] - exact).sum() * faces[1])
@@ -96,16 +98,21 @@ def why_not(scenario: Scenario) -> str:
 def _solved(scenario: Scenario) -> RiemannProblem:
     if scenario.inflow is not None:
         raise Unsolved("Remove the inflow: the exact solution is for a road with no entrance.")
-    if any(narrowing.width < scenario.road.width for narrowing in scenario.narrowing):
-        raise Unsolved("Remove the narrowings: the exact solution is for a road of one width.")
+    if scenario.outflow is not None:
+        raise Unsolved("Remove the measured exit: the exact solution is for a road with no exit.")
+    for table, _, element in scenario.numbered(Element):
+        if element.acts and not isinstance(element, Gate):
+            raise Unsolved(
+                f"Remove the {table.replace('_', ' ')}s: the exact solution is for a plain road of one width."
+            )
     if any(isinstance(profile, tuple) and len(profile) > _MOST_POINTS for _, profile in scenario.initial):
         raise Unsolved(_DRAW_A_JUMP)
     red, until = _signals(scenario)
-    present = [name for name in CLASSES if grid.initial_density(scenario, name).any()]
+    present = [name for name in scenario.classes if scenario.initial_density(name).any()]
     solved, reasons = [], []
-    for system in systems(scenario, present):
+    for system in scenario.equations.riemann_systems(present):
         try:
-            solved.append(_waves(system, red))
+            solved.append(_waves(scenario, system, red))
         except Unsolved as reason:
             reasons.append(reason)
     if not solved:
@@ -115,13 +122,17 @@ def _solved(scenario: Scenario) -> RiemannProblem:
 
 
 def _signals(scenario: Scenario) -> tuple[set[float], float]:
-    """Where the lights are red at the start, and when one first changes."""
-    red, until = set(), scenario.run.duration
-    for signal in scenario.signal:
-        for start, end in itertools.islice(timetable.red_phases(signal, scenario.run.duration), 1):
+    """Where the lights are red at the start, and when one first changes or an edit comes."""
+    red, until = set(), min([scenario.run.duration, *(np.nextafter(edit.time, -1) for edit in scenario.edit)])
+    if until < 0:
+        raise Unsolved("Remove the edit at the start, and draw it into the initial density.")
+    for signal in scenario.stop_lines():
+        if not all(map(signal.stops, scenario.classes)):
+            raise Unsolved("Remove what stops only some classes: the exact solution is for lights that stop all.")
+        for start, end in itertools.islice(signal.closures_within(0.0, scenario.run.duration), 1):
             until = min(until, start or end)
             if start == 0:
-                place = grid.snapped(scenario, signal.position)
+                place = scenario.grid.snapped(signal.position)
                 red.add(place % scenario.road.length if scenario.road.ends == "ring" else place)
     return red, until
 
@@ -134,11 +145,11 @@ def _jumps(profile: Profile, length: float) -> set[float]:
     return set(x[1:][changes].tolist())
 
 
-def _waves(system: OneClass | BothClasses, red: set[float]) -> _Waves:
-    scenario, length, ring = system.scenario, system.scenario.road.length, system.scenario.road.ends == "ring"
+def _waves(scenario: Scenario, system: RiemannSystem, red: set[float]) -> _Waves:
+    length, ring = scenario.road.length, scenario.grid.ring
     drawn = [scenario.density_profile(name) for name in system.classes]
-    drawn += [getattr(scenario.initial, f"{name}_speed") for name in system.classes]
-    places = {0.0, length}.union(red, *(_jumps(profile, length) for profile in drawn if not isinstance(profile, str)))
+    drawn += [scenario.speed_profile(name) or 0.0 for name in system.classes]
+    places = {0.0, length}.union(red, *(_jumps(profile, length) for profile in drawn))
     edges = np.array(sorted(places))
     states = system.states(0.5 * (edges[:-1] + edges[1:]))
     states = states[np.r_[-1 if ring else 0, : len(states), -1]]

@@ -5,7 +5,8 @@ Seen from the vehicles, a small wave of wave number k grows like exp(σt), where
     σ² + (1/τ − ikρp′)σ + ikρv_e′/τ = 0
 
 No wave grows when p′ ≥ −v_e′. The paper prints the reverse. In the coupled model p′ = −v_e′ while a class moves:
-its density waves travel at real speeds, and neither grow nor fade.
+its density waves travel at real speeds, and neither grow nor fade. With an anticipation below 1 they grow,
+and the model then judges all its classes together.
 """
 
 import math
@@ -13,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.primitives import TRACE
 from solver.errors import ScenarioError
-from solver.models import coupled, paper
-from solver.scenario import CLASSES, Scenario, grid
-from solver.scenario.profiles import Array
+from solver.inputs.profiles import Array
+from solver.scenario import Scenario
+
+_WAVELENGTHS = np.logspace(0, 4, 9)  # m
 
 
 class Verdict(NamedTuple):
@@ -31,28 +32,34 @@ class Verdict(NamedTuple):
 
 def mean_density(scenario: Scenario) -> float:
     """The start's total density, averaged over the road."""
-    return sum(float(grid.initial_density(scenario, name).mean()) for name in CLASSES)
+    return sum(float(scenario.initial_density(name).mean()) for name in scenario.classes)
+
+
+def typical_density(scenario: Scenario) -> float:
+    """The start's, or on a road that starts empty that of the mean demand at maximum speed."""
+    arriving = (scenario.vehicles_in_run(name) / own.max_speed for name, own in scenario.vehicles.items())
+    return mean_density(scenario) or sum(arriving) / scenario.run.duration
 
 
 def _slopes(scenario: Scenario, name: str, total_density: float) -> tuple[float, float]:
     if not 0 <= total_density < math.inf:
         raise ScenarioError(f"must be 0 or more, and finite, not {total_density:g}", "total_density")
-    share = paper.share_in_force(scenario) if scenario.model == "paper" else scenario.motorcycle_share
-    law = paper.law_of(scenario, name, share, per_total_density=True)
-    occupancy = law.psi * total_density
-    pressure_slope = steepness = coupled.law_of(scenario, name).stiffness * law.psi
-    if scenario.model == "paper":
-        pressure = float(paper.pressure(law, np.float64(total_density)))
-        pressure_slope = law.exponent * pressure * law.psi / max(occupancy, TRACE)
-    return pressure_slope, steepness if occupancy < law.max_occupancy else 0.0
+    return scenario.equations.slopes(name, total_density)
 
 
 def verdict(scenario: Scenario, name: str, total_density: float) -> Verdict:
     """Whether the class `name` is stable in uniform traffic at the scenario's share, over the road's full width."""
     pressure_slope, speed_slope = _slopes(scenario, name, total_density)
     neutral = total_density == 0 or scenario.vehicle(name).relaxation_time == math.inf
-    printed = speed_slope > pressure_slope if scenario.model == "paper" else None
-    return Verdict(bool(neutral or pressure_slope >= speed_slope), printed, pressure_slope, speed_slope)
+    printed = scenario.equations.stable_as_printed(pressure_slope, speed_slope)
+    joint = scenario.equations.joint_growth_rate(total_density, _WAVELENGTHS)
+    stable = neutral or pressure_slope >= speed_slope if joint is None else joint.max() <= 0
+    return Verdict(bool(stable), printed, pressure_slope, speed_slope)
+
+
+def is_joint(scenario: Scenario) -> bool:
+    """Whether waves grow in the traffic as a whole, so that every class has the same verdict and growth rate."""
+    return scenario.equations.joint_growth_rate(0.0, _WAVELENGTHS[:1]) is not None
 
 
 def growth_rate(scenario: Scenario, name: str, total_density: float, wavelength: Array) -> Array:
@@ -61,6 +68,8 @@ def growth_rate(scenario: Scenario, name: str, total_density: float, wavelength:
     if not (wavelength > 0).all():
         raise ScenarioError("must be more than 0", "wavelength")
     pressure_slope, speed_slope = _slopes(scenario, name, total_density)
+    if (joint := scenario.equations.joint_growth_rate(total_density, wavelength)) is not None:
+        return joint
     r = 1 / scenario.vehicle(name).relaxation_time
     if r == 0:
         return np.zeros_like(wavelength)

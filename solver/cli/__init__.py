@@ -2,34 +2,56 @@
 
 import argparse
 import errno
-import os
+import signal
 import sys
+from importlib import import_module
+from types import ModuleType
 
-from solver.cli import fit, paper, presets, run, sweep, window
+from solver.cli import window
 from solver.cli.arguments import Parser
+from solver.cli.interrupts import interruptible
+from solver.cli.streams import guarded_streams
 from solver.errors import HetaroError
 from solver.version import __version__
 
-COMMANDS = {"run": run, "paper": paper, "sweep": sweep, "fit": fit, "presets": presets}
+COMMANDS = (
+    "run",
+    "paper",
+    "sweep",
+    "optimise",
+    "compare",
+    "fit",
+    "calibrate",
+    "replay",
+    "counts",
+    "presets",
+    "shortcut",
+)
 BAD_INPUT = 2
-INTERRUPTED = 130  # what shells report for Ctrl-C
 PIPE_CLOSED = 141
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_SIGNALLED = 128  # shells report this plus the signal's number: 130 for Ctrl-C
+
+
+def _command(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name}")  # only when it is asked for, so that the others start sooner
 
 
 def _command_parser(name: str) -> Parser:
-    parser = Parser(prog=f"hetaro {name}", description=COMMANDS[name].HELP)
-    COMMANDS[name].add_arguments(parser)
+    parser = Parser(prog=f"hetaro {name}", description=_command(name).HELP)
+    _command(name).add_arguments(parser)
     return parser
 
 
+class _MainParser(Parser):
+    def format_help(self) -> str:
+        # argparse's subparsers cannot share their place with an optional SCENARIO, so the commands are listed here.
+        return "\n".join([super().format_help(), *(_command_parser(name).format_help() for name in COMMANDS)])
+
+
 def _main_parser() -> Parser:
-    # argparse's subparsers cannot share their place with an optional SCENARIO, so the commands are listed here.
-    commands = "\n".join(_command_parser(name).format_help() for name in COMMANDS)
-    parser = Parser(
+    parser = _MainParser(
         prog="hetaro",
         description=f"{window.HELP}\nThese commands need no window: {', '.join(COMMANDS)}.",
-        epilog=commands,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"hetaro {__version__}")
@@ -37,33 +59,32 @@ def _main_parser() -> Parser:
     return parser
 
 
-def _drop_output() -> None:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would complain
+def _printing_status(error: OSError | None, saved: bool) -> int:
+    """The exit status of a command that has done its work. Where the result is `saved`, printing matters little."""
+    if error is None:
+        return 0
+    if isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL:  # a closed pipe, as Windows reports it
+        return 0 if saved else PIPE_CLOSED
+    print(f"{'warning' if saved else 'hetaro'}: cannot write the output: {error.strerror or error}", file=sys.stderr)
+    return 0 if saved else BAD_INPUT
 
 
 def main(argv: list[str], open_window: window.OpenWindow) -> int:
     """Carry out a command line and return its exit status."""
-    try:
-        if not argv or argv[0] not in COMMANDS:
-            window.refuse_misspelt_command(argv, COMMANDS)
-            return window.execute(_main_parser().parse_args(argv), open_window)
-        COMMANDS[argv[0]].execute(_command_parser(argv[0]).parse_args(argv[1:]))
-        sys.stdout.flush()
-    except SystemExit as stop:  # --help and --version
-        return int(stop.code or 0)
-    except HetaroError as error:
-        print(f"hetaro: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        print("hetaro: interrupted", file=sys.stderr)
-        return INTERRUPTED
-    except BrokenPipeError:
-        _drop_output()
-        return PIPE_CLOSED
-    except OSError as error:
-        if error.errno not in _NO_ROOM:
-            raise
-        _drop_output()  # named files report their own failures, so this is where the output was redirected
-        print(f"hetaro: cannot write the output: {error.strerror}", file=sys.stderr)
-        return BAD_INPUT
-    return 0
+    with guarded_streams() as output:
+        try:
+            if not argv or argv[0] not in COMMANDS:
+                window.refuse_misspelt_command(argv, COMMANDS)
+                return window.execute(_main_parser().parse_args(argv), open_window)
+            options = _command_parser(argv[0]).parse_args(argv[1:])
+            with interruptible():
+                _command(argv[0]).execute(options)
+            return _printing_status(output.error, saved=getattr(options, "out", None) is not None)
+        except SystemExit as stop:  # --help and --version
+            return int(stop.code or 0) or _printing_status(output.error, saved=False)
+        except HetaroError as error:
+            print(f"hetaro: {error}", file=sys.stderr)
+            return BAD_INPUT
+        except KeyboardInterrupt as interrupt:
+            print("hetaro: interrupted", file=sys.stderr)
+            return _SIGNALLED + getattr(interrupt, "number", signal.SIGINT)

@@ -7,11 +7,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from solver.engines.choice import ENGINES
 from solver.errors import HetaroError
-from solver.io.scenario_file import load, presets
-from solver.io.tables.questions import OPTIONS, flag_of
+from solver.io.scenario_file import locate, presets, read
+from solver.io.tables.counts.demand import Demand
+from solver.io.tables.questions import OPTIONS, TABLES, flag_of
 from solver.scenario import Scenario
 from solver.scenario.keys import FILE_KEYS, parse_setting
+
+_PAIRS = {
+    "columns": ("ROLE=NAME", "a role's column, by name or number; A+B adds two up"),
+    "classes": ("NAME=CLASS", "the class that a heading or a label stands for, or none"),
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -26,6 +33,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_scenario(parser: argparse.ArgumentParser, optional: bool = False) -> None:
+    """Add the scenario's name, `--set` and the flags for the tables that it may link to."""
     parser.add_argument(
         "scenario", metavar="SCENARIO", nargs="?" if optional else None, help="a scenario file, or a preset's name"
     )
@@ -36,6 +44,7 @@ def add_scenario(parser: argparse.ArgumentParser, optional: bool = False) -> Non
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
+    """Add `--set`."""
     parser.add_argument(
         "--set",
         metavar="KEY=VALUE",
@@ -45,9 +54,19 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_computing(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
+    """The flags that say where many runs take place."""
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="what computes the runs (default: auto)")
+    parser.add_argument("--workers", metavar="N", type=int, help="runs at one time (default: one per core)")
+    if cluster:
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+
+
 def _answer(option: str, text: str) -> tuple[str, str]:
-    if option == "columns" and "=" not in text:
-        raise argparse.ArgumentTypeError(f"takes ROLE=NAME, such as car_speed=V2, not {text!r}")
+    if option in TABLES and "=" not in text:
+        raise argparse.ArgumentTypeError(
+            f"takes {_PAIRS[option][0]}, such as {'='.join(TABLES[option][1:])}, not {text!r}"
+        )
     return option, text
 
 
@@ -60,7 +79,7 @@ def add_table_options(parser: argparse.ArgumentParser, options: Collection[str],
     )
     group = parser.add_argument_group("reading a table", note)
     helps = {option: OPTIONS[option] for option in options} | {
-        "columns": "a column, by name or number; may be repeated"
+        option: f"{text}; may be repeated" for option, (_, text) in _PAIRS.items()
     }
     for option, text in helps.items():
         group.add_argument(
@@ -68,7 +87,7 @@ def add_table_options(parser: argparse.ArgumentParser, options: Collection[str],
             dest="set",
             action="append",
             type=partial(_answer, option),
-            metavar="ROLE=NAME" if option == "columns" else option.split("_")[-1].upper(),
+            metavar=_PAIRS[option][0] if option in _PAIRS else option.split("_")[-1].upper(),
             help=text.replace("%", "%%") if shown else argparse.SUPPRESS,
         )
 
@@ -79,16 +98,24 @@ def split_settings(given: list[Any]) -> tuple[list[str], dict[str, Any]]:
     choices: dict[str, Any] = dict(answers)
     if "columns" in choices:
         choices["columns"] = dict(text.split("=", 1) for option, text in answers if option == "columns")
+    if "classes" in choices:
+        choices["classes"] = dict(text.rsplit("=", 1) for option, text in answers if option == "classes")
     return [each for each in given if isinstance(each, str)], choices
 
 
 def warn(text: str) -> None:
+    """Print a warning on the error stream."""
     print(f"warning: {text}", file=sys.stderr)
 
 
-def scenario_of(source: str, given: list[Any]) -> Scenario:
+def _tell_balance(demand: Demand, scenario: Scenario) -> None:
+    print(demand.report(scenario), file=sys.stderr)
+
+
+def scenario_of(source: str, given: list[Any], used: list[Path] | None = None) -> Scenario:
+    """The scenario that a command line names. The files that it comes from are added to `used`."""
     settings, choices = split_settings(given)
-    return load(source, dict(map(parse_setting, settings)), choices=choices, warn=warn)
+    return read(locate(source), dict(map(parse_setting, settings)), choices, warn, lambda: None, used, _tell_balance)
 
 
 def path_of(source: str) -> Path | None:

@@ -12,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Carry out the command."""
     names = presets()
     width = max(map(len, names))
     for name in names:

@@ -1,27 +1,28 @@
 """`hetaro sweep`: many runs of one scenario."""
 
 import argparse
-import os
+import math
 import sys
+from pathlib import Path
 
 from solver import units
-from solver.analysis.sweeps import charts, study, varied, wording
-from solver.analysis.sweeps.row import DELAY, GROUPS
-from solver.analysis.sweeps.study import ShareStudy
-from solver.analysis.sweeps.table import Sweep
-from solver.cli.arguments import add_scenario, scenario_of
+from solver.cli.arguments import add_computing, add_scenario, scenario_of
+from solver.cli.interrupts import uninterrupted
 from solver.cli.progress_bar import progress_bar
-from solver.engine.choice import ENGINES
 from solver.errors import ScenarioError, WriteError
 from solver.io import sweep_out
 from solver.io.canvas import figure_format
-from solver.io.files import check_writable
-from solver.io.scenario_file import locate
+from solver.io.files import check_outputs
+from solver.studies import charts, study, varied, wording
+from solver.studies.row import DELAY
+from solver.studies.study import ShareStudy
+from solver.studies.table import Sweep
 
 HELP = "Run a scenario for every combination of the values of some keys. With no file named, print the main figures."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's arguments."""
     add_scenario(parser)
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument(
@@ -39,8 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--figure", metavar="FILE", help="curves over one key or maps over two: .png, .pdf or .svg")
     parser.add_argument("--show", metavar="NAME", help=f"what is drawn or printed (default: {DELAY})")
     parser.add_argument("--units", choices=list(units.SYSTEMS), default="si", help="the figure's units (default: si)")
-    parser.add_argument("--engine", choices=ENGINES, default="auto", help="what computes the runs (default: auto)")
-    parser.add_argument("--workers", metavar="N", type=int, help="runs at one time (default: one per core)")
+    add_computing(parser)
 
 
 def _bad_vary(text: str) -> ScenarioError:
@@ -67,21 +67,16 @@ def _parse_vary(texts: list[str]) -> dict[str, list[float]]:
             raise
         except ValueError:
             raise _bad_vary(text) from None
+        varied.check_size(math.prod(map(len, vary.values())))
     return vary
 
 
-def _check_outputs(options: argparse.Namespace, sweep: Sweep) -> None:
+def _check_outputs(options: argparse.Namespace, sweep: Sweep, inputs: list[Path]) -> None:
     charts.check_figure(sweep, options.show)
     if options.figure is not None:
         figure_format(options.figure)
         charts.charts_of(sweep)
-    taken = {os.path.realpath(locate(options.scenario)): "it is the scenario itself"}
-    for path in (options.out, options.figure):
-        if path is not None:
-            check_writable(path)
-            if (real := os.path.realpath(path)) in taken:
-                raise WriteError(f"cannot write {path}: {taken[real]}")
-            taken[real] = "it is named for two different outputs"
+    check_outputs([options.out, options.figure], inputs)
 
 
 def _cell(value: float | str | None) -> str:
@@ -90,7 +85,7 @@ def _cell(value: float | str | None) -> str:
 
 def _print_table(sweep: Sweep, show: str) -> None:
     capacities = (study.SIGNAL_CAPACITY if sweep.scenario.signal else study.CAPACITY, study.EQUIVALENT)
-    wanted = [*sweep.vary, "share_of", *capacities, *(f"{group}_{show}" for group in GROUPS)]
+    wanted = [*sweep.vary, "share_of", *capacities, *(f"{group}_{show}" for group in sweep.groups)]
     widths = {column: max(len(column), 11) for column in wanted if column in sweep.columns}
     print("  ".join(column.rjust(width) for column, width in widths.items()))
     for row in sweep.rows():
@@ -109,24 +104,36 @@ def _tell(sweep: Sweep, system: str) -> None:
         print(text, file=sys.stderr)
 
 
+def _keep_rows(sweep: Sweep, options: argparse.Namespace) -> None:
+    if (finished := int(sweep.finished.sum())) and options.out is not None:
+        try:
+            sweep_out.write_table(sweep, options.out)
+        except WriteError:
+            _print_table(sweep, options.show or DELAY)  # the runs may have taken hours
+            raise
+        if finished < len(sweep):
+            print(f"hetaro: {options.out} holds the {finished:,} finished runs of {len(sweep):,}", file=sys.stderr)
+    elif finished and (options.figure is None or finished < len(sweep)):
+        _print_table(sweep, options.show or DELAY)
+
+
 def execute(options: argparse.Namespace) -> None:
-    scenario = scenario_of(options.scenario, options.set)
+    """Carry out the command."""
+    inputs: list[Path] = []
+    scenario = scenario_of(options.scenario, options.set, inputs)
     sweep = ShareStudy(scenario) if options.study else Sweep(scenario, _parse_vary(options.vary))
-    _check_outputs(options, sweep)
+    _check_outputs(options, sweep, inputs)
     try:
         with progress_bar() as progress:
-            sweep.run(engine=options.engine, workers=options.workers, progress=lambda _: progress(sweep.fraction))
+            sweep.run(
+                engine=options.engine,
+                workers=options.workers,
+                scheduler=options.scheduler,
+                progress=lambda _: progress(sweep.fraction),
+            )
     finally:  # finished rows are kept, whatever stopped the rest
-        if (finished := int(sweep.finished.sum())) and options.out is not None:
-            try:
-                sweep_out.write_table(sweep, options.out)
-            except WriteError:
-                _print_table(sweep, options.show or DELAY)  # the runs may have taken hours
-                raise
-            if finished < len(sweep):
-                print(f"hetaro: {options.out} holds the {finished:,} finished runs of {len(sweep):,}", file=sys.stderr)
-        elif finished and (options.figure is None or finished < len(sweep)):
-            _print_table(sweep, options.show or DELAY)
+        with uninterrupted():
+            _keep_rows(sweep, options)
     if options.figure is not None:
         sweep_out.draw(sweep, options.figure, options.show, options.units)
     _tell(sweep, options.units)

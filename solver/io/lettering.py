@@ -73,6 +73,7 @@ def lettering(title: str, columns: int) -> Lettering:
 
 
 def title_warnings(title: str) -> list[str]:
+    """A warning if no font has some letter of the title."""
     if title.isascii() or not (missing := lettering(title, 1000).missing):
         return []
     script = unicodedata.name(missing[0], "").partition(" ")[0].capitalize().replace("Cjk", "CJK")

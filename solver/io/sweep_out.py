@@ -3,24 +3,27 @@
 import codecs
 import csv
 import textwrap
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solver.analysis.sweeps import charts, wording
-from solver.analysis.sweeps.charts import Chart
-from solver.analysis.sweeps.table import Sweep
-from solver.errors import WriteError
-from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file
-from solver.io.files import write_whole
+from solver.errors import WriteError, require_path, require_type
+from solver.io.canvas import FORMATS, PAGE_WIDTH, figure_file, grid_for
+from solver.io.files import check_unprotected, write_whole
 from solver.io.naming import title_of
+from solver.studies import charts, wording
+from solver.studies.charts import Chart
+from solver.studies.table import Sweep
+from solver.style import scheme_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _INK, _FAILED, _BLANK = "#222222", "#d7191c", "#e8e8e8"
 _MOST_POINTS = 60  # markers on a curve; more would only thicken it
+_MOST_INSIDE = 4  # entries of a legend; a longer one stands beside its chart
 _NOTE_LETTERS_PER_INCH = 18
 
 
@@ -36,8 +39,10 @@ def _plot_curves(axes: "Axes", sweep: Sweep, chart: Chart) -> None:
     order = np.argsort(chart.axes[0].values)
     x = chart.axes[0].values[order]
     # The curves differ in marker as well as in colour, for print in grey.
-    for series, marker in zip(chart.series, "os^", strict=False):
-        look: dict[str, Any] = {"marker": marker if len(x) <= _MOST_POINTS else "", "markersize": 2.8}
+    further = any(series.marker for series in chart.series)
+    for series, plain in zip(chart.series, cycle("o*" if further else "os^")):
+        marker = series.marker or plain
+        look: dict[str, Any] = {"marker": marker if len(x) <= _MOST_POINTS else "", "markersize": 2.8 + further}
         if series.guide:
             look = {"linestyle": "--", "linewidth": 0.9}
         axes.plot(x, series.values[order], color=series.colour or _INK, label=series.name, **look)
@@ -52,7 +57,8 @@ def _plot_curves(axes: "Axes", sweep: Sweep, chart: Chart) -> None:
             (at,) = charts.places(sweep, chart, rows)
             along = axes.get_xaxis_transform()
             axes.plot(at, np.full(len(at), 0.025), marker, color=colour, ms=3.5, mew=0.7, mfc="none", transform=along)
-    axes.legend(fontsize=7)
+    beside = len(chart.series) > _MOST_INSIDE
+    axes.legend(fontsize=7, loc="upper left" if beside else "best", bbox_to_anchor=(1, 1) if beside else None)
 
 
 def _plot_map(axes: "Axes", sweep: Sweep, chart: Chart) -> Any:
@@ -69,9 +75,10 @@ def _plot_map(axes: "Axes", sweep: Sweep, chart: Chart) -> Any:
 
 
 def _footnote(sweep: Sweep) -> str:
-    said = [f"{wording.setting(sweep)}.", *sweep.notes]
+    cells = "" if "run.cells" in sweep.vary else f", {sweep.scenario.run.cells:,} cells"
+    said = [f"{wording.setting(sweep)}, {scheme_name(sweep.scenario.scheme)}{cells}.", *sweep.notes]
     if not sweep.finished.all():
-        said.append(f"Only {sweep.finished.sum():,} of {len(sweep):,} runs are finished.")
+        said.append(f"\nOnly {sweep.finished.sum():,} of {len(sweep):,} runs are finished.")
     if sweep.errors:
         said.append("A cross marks a run that failed.")
     if sweep.warnings:
@@ -80,17 +87,22 @@ def _footnote(sweep: Sweep) -> str:
 
 
 def draw(sweep: Sweep, path: str | Path, show: str | None = None, system: str = "si") -> None:
+    """Write the sweep's charts as one figure. `show` picks a single measure."""
     panels = charts.charts_of(sweep, show, system)
-    width = PAGE_WIDTH if len(panels) > 1 else 4.6
-    lines = textwrap.wrap(_footnote(sweep), int(width * _NOTE_LETTERS_PER_INCH))
-    with figure_file(path, width, 3.0 + 0.12 * len(lines), title_of(sweep.scenario)) as figure:
+    crowded, grid = max(len(chart.series) for chart in panels) > _MOST_INSIDE, grid_for(len(panels))
+    width = PAGE_WIDTH if len(panels) > 1 else 4.6 + crowded
+    letters = int(width * _NOTE_LETTERS_PER_INCH)
+    lines = [line for part in _footnote(sweep).splitlines() for line in textwrap.wrap(part, letters)]
+    with figure_file(path, width, 1.2 + 1.8 * grid[0] + 0.12 * len(lines), title_of(sweep.scenario)) as figure:
         mapped = len(sweep.vary) == 2
-        row = figure.subplots(1, len(panels), squeeze=False, sharey=mapped)[0]
+        row, spare = np.split(figure.subplots(*grid, squeeze=False, sharey=mapped).ravel(), [len(panels)])
+        for axes in spare:
+            axes.remove()
         for axes, chart in zip(row, panels, strict=True):
             axes.set(title=chart.title, xlabel=chart.axes[0].label)
             if mapped:
                 mesh = _plot_map(axes, sweep, chart)
-                axes.label_outer()
+                axes.yaxis.label.set_visible(axes.get_subplotspec().is_first_col())
             else:
                 _plot_curves(axes, sweep, chart)
         if mapped:
@@ -103,6 +115,11 @@ def save_sweep(sweep: Sweep, path: str | Path, show: str | None = None, system: 
 
     `show` names the figure to draw, such as "throughput_veh_s", and `system` its units: "si" or "traffic".
     """
+    require_type("sweep", sweep, Sweep)
+    require_path("path", path)
+    require_type("show", show, str | None, "a figure's name")
+    require_type("system", system, str, '"si" or "traffic"')
+    check_unprotected(path)
     suffix = Path(path).suffix.lower().lstrip(".")
     if suffix == "csv":
         write_table(sweep, path)

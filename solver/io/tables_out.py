@@ -10,22 +10,38 @@ import numpy as np
 from pydantic_core import to_json
 
 from solver.errors import ScenarioError
+from solver.inputs.profiles import Array
+from solver.inputs.vehicles import BASE_CLASSES
 from solver.io.files import write_whole
 from solver.results import Frames, joined
-from solver.scenario import CLASSES, Scenario
-from solver.scenario.profiles import Array
+from solver.scenario import Scenario
 
 
-def _by_class(*columns: str) -> list[str]:
-    return [f"{name}_{column}" for name in CLASSES for column in columns]
+def _by_class(classes: Iterable[str], *columns: str) -> list[str]:
+    return [f"{name}_{column}" for name in classes for column in columns]
 
 
-COLUMNS = ["time_s", "x_m", *_by_class("density_veh_m", "speed_m_s", "flow_veh_s"), "area_occupancy"]
-DETECTOR_COLUMNS = ["time_s", "detector", "x_m", *_by_class("count_veh", "cumulative_veh", "flow_veh_s", "speed_m_s")]
+_OF_CELLS = ("density_veh_m", "speed_m_s", "flow_veh_s")
+_OF_DETECTORS = ("count_veh", "cumulative_veh", "flow_veh_s", "speed_m_s")
+# Further classes add their columns after these.
+COLUMNS = ["time_s", "x_m", *_by_class(BASE_CLASSES, *_OF_CELLS), "area_occupancy"]
+DETECTOR_COLUMNS = ["time_s", "detector", "x_m", *_by_class(BASE_CLASSES, *_OF_DETECTORS)]
 _ROWS_AT_ONCE = 4096
+EXCEL_ROWS = 1_048_576
+
+
+def length_warnings(path: str | Path | None, rows: int) -> list[str]:
+    """What to say of a CSV file with this many rows under its header. None is a file that is not asked for."""
+    if path is None or rows < EXCEL_ROWS:
+        return []
+    return [
+        f"{Path(path).name} has {rows + 1:,} rows, and Excel shows only the first {EXCEL_ROWS:,}. "
+        "The file is complete; for fewer rows, raise run.record_every."
+    ]
 
 
 def write_header(file: BinaryIO, columns: Iterable[str]) -> None:
+    """Write the first line of a CSV file."""
     file.write(",".join(columns).encode() + b"\n")
 
 
@@ -36,19 +52,18 @@ def write_rows(file: BinaryIO, rows: list[list[float]]) -> None:
 
 
 def cell_table(frames: Frames, x: Array) -> Array:
-    table = np.empty((len(frames), len(x), len(COLUMNS)))
-    table[..., 0], table[..., 1], table[..., -1] = frames.time[:, None], x, frames.occupancy
-    for column, name in zip((2, 5), CLASSES, strict=True):
-        table[..., column], table[..., column + 1] = getattr(frames, name)
-        table[..., column + 2] = table[..., column] * table[..., column + 1]
-    return table.reshape(-1, len(COLUMNS))
+    """The rows of the CSV file, with a column for each of COLUMNS and three for each further class."""
+    fields = [values for own in map(frames.of, frames.scenario.classes) for values in (*own, own.flow)]
+    columns = np.broadcast_arrays(frames.time[:, None], x, *fields[:6], frames.occupancy, *fields[6:])
+    return np.stack(columns, axis=-1, dtype=float).reshape(-1, len(columns))
 
 
 def write_csv(path: str | Path, batches: Iterable[Frames]) -> None:
     """One row per frame and cell, written as the batches come. Nothing is written if they stop with an error."""
     with write_whole(path) as file:
-        write_header(file, COLUMNS)
-        for batch in filter(len, batches):
+        for number, batch in enumerate(filter(len, batches)):
+            if number == 0:
+                write_header(file, COLUMNS + _by_class(batch.scenario.classes[2:], *_OF_CELLS))
             x = batch.x
             step = max(1, _ROWS_AT_ONCE // len(x))
             for first in range(0, len(batch), step):
@@ -58,6 +73,7 @@ def write_csv(path: str | Path, batches: Iterable[Frames]) -> None:
 
 
 def require_detectors(scenario: Scenario) -> None:
+    """Refuse to write counts for a scenario without detectors."""
     if not scenario.detector:
         raise ScenarioError("the scenario has none, so there are no counts to write", "detector")
 
@@ -65,7 +81,7 @@ def require_detectors(scenario: Scenario) -> None:
 def _write_counts(file: BinaryIO, frames: Frames, skip: int) -> None:
     detectors = frames.detectors
     series = [
-        [column for c in (detector.motorcycle, detector.car) for column in (c.count, c.cumulative, c.flow, c.speed)]
+        [column for c in detector.classes.values() for column in (c.count, c.cumulative, c.flow, c.speed)]
         for detector in detectors
     ]
     for time, counts in zip(frames.time[skip:].tolist(), np.transpose(series, (2, 0, 1))[skip:], strict=True):
@@ -75,9 +91,10 @@ def _write_counts(file: BinaryIO, frames: Frames, skip: int) -> None:
 def writing_detectors(path: str | Path, batches: Iterable[Frames]) -> Generator[Frames, None, None]:
     """Pass the batches on, and write their detector counts on the way. The file appears after the last one."""
     with write_whole(path) as file:
-        write_header(file, DETECTOR_COLUMNS)
         before: list[Frames] = []  # counts run from the frame before, which may lie in an earlier batch
         for batch in filter(len, batches):
+            if not before:
+                write_header(file, DETECTOR_COLUMNS + _by_class(batch.scenario.classes[2:], *_OF_DETECTORS))
             _write_counts(file, joined([*before, batch]) if before else batch, skip=len(before))
             before = [batch.take([-1])]
             yield batch

@@ -1,5 +1,6 @@
 """What to simulate: declared once, validated and immutable."""
 
-from solver.scenario.schema import CLASSES, Scenario
+from solver.inputs.vehicles import BASE_CLASSES as CLASSES
+from solver.scenario.scenario import Scenario, build
 
-__all__ = ["CLASSES", "Scenario"]
+__all__ = ["CLASSES", "Scenario", "build"]

@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.scenario import grid, profiles
-from solver.scenario.profiles import Profile
-from solver.scenario.schema import CLASSES, PAPER_DENSITY_LIMIT, Scenario
-
-
-def _other(name: str) -> str:
-    return "car" if name == "motorcycle" else "motorcycle"
+from solver.elements import ELEMENTS
+from solver.inputs import profiles
+from solver.inputs.profiles import Profile
+from solver.inputs.vehicles import BASE_CLASSES
+from solver.scenario.scenario import Scenario
 
 
 def _lower(first: Profile, second: Profile) -> Profile:
@@ -24,27 +22,27 @@ def _lower(first: Profile, second: Profile) -> Profile:
 
 
 def density_of(scenario: Scenario, name: str) -> Profile:
-    """`name` is a class, or "total"."""
+    """The density at the start of a class, or for "total" that of motorcycles and cars together."""
     if name != "total":
         return scenario.density_profile(name)
     if scenario.initial.total_density is not None:
-        return scenario.initial.total_density
-    return profiles.added(*map(scenario.density_profile, CLASSES))
+        return scenario.as_points(scenario.initial.total_density)
+    return profiles.added(*map(scenario.density_profile, BASE_CLASSES))
 
 
 def density_limit(scenario: Scenario, name: str) -> tuple[Profile, str]:
     """The most that can be drawn along the road, and what sets it."""
-    area = profiles.from_cells(grid.faces(scenario), scenario.full_occupancy * grid.widths(scenario))
-    paper_limit: Profile = PAPER_DENSITY_LIMIT
-    if name == "total":
-        full = profiles.scaled(area, 1 / scenario.mean_area())
-    else:
-        other = scenario.density_profile(_other(name))
-        free = profiles.added(area, profiles.scaled(other, -scenario.vehicle(_other(name)).area))
-        full = profiles.scaled(free, 1 / scenario.vehicle(name).area)
-        paper_limit = profiles.added(paper_limit, profiles.scaled(other, -1.0))
-    if scenario.model == "paper" and profiles.knots(paper_limit)[1].max() < profiles.knots(full)[1].max():
-        return _lower(full, paper_limit), "the paper's limit"
+    drawn = BASE_CLASSES if name == "total" else (name,)
+    others = {each: scenario.density_profile(each) for each in scenario.classes if each not in drawn}
+    area = profiles.from_cells(scenario.grid.faces, scenario.full_occupancy * scenario.widths())
+    free = profiles.added(area, *(profiles.scaled(others[each], -scenario.vehicle(each).area) for each in others))
+    full = profiles.scaled(free, 1 / (scenario.mean_area() if name == "total" else scenario.vehicle(name).area))
+    if (jam := scenario.equations.highest_density(name)) < profiles.knots(full)[1].max():
+        return _lower(full, jam), "jam density"
+    if (most := scenario.equations.density_limit) < np.inf:
+        allowed = profiles.added(most, *(profiles.scaled(other, -1.0) for other in others.values()))
+        if profiles.knots(allowed)[1].max() < profiles.knots(full)[1].max():
+            return _lower(full, allowed), "the paper's limit"
     return _lower(full, full), "road full"
 
 
@@ -59,16 +57,17 @@ def held_under(limit: Profile, x: ArrayLike, values: ArrayLike) -> tuple[ArrayLi
 
 
 def density_changes(scenario: Scenario, name: str, x: ArrayLike, values: ArrayLike) -> dict[str, Any]:
-    """The keys to change for a stretch of density. Outside the stretch, both classes stay as they are."""
+    """The keys to change for a stretch of density. Outside the stretch, all classes stay as they are."""
     if name == "total" and scenario.initial.total_density is not None:
-        return {"initial.total_density": profiles.spliced(scenario.initial.total_density, x, values)}
+        return {"initial.total_density": profiles.spliced(density_of(scenario, name), x, values)}
     changes = {}
-    for each in CLASSES:
+    for each in BASE_CLASSES if name in ("total", *BASE_CLASSES) else (name,):
         profile = scenario.density_profile(each)
         if name in (each, "total"):
             part = scenario.share(each) if name == "total" else 1.0
-            profile = profiles.spliced(profile, x, part * np.asarray(values))
-        changes[f"initial.{each}_density"] = profile
+            changes[f"initial.{each}_density"] = profiles.spliced(profile, x, part * np.asarray(values))
+        elif scenario.initial.total_density is not None:
+            changes[f"initial.{each}_density"] = profile
     return changes
 
 
@@ -79,10 +78,24 @@ def length_changes(scenario: Scenario, length: float) -> dict[str, Any]:
         return length if x == scenario.road.length else float(f"{x * length / scenario.road.length:.12g}")
 
     changes: dict[str, Any] = {"road.length": length}
-    for key, profile in scenario.initial:
-        if isinstance(profile, tuple):
-            changes[f"initial.{key}"] = [(moved(x), value) for x, value in profile]
-    for kind, keys in (("detector", ["position"]), ("signal", ["position"]), ("narrowing", ["start", "end"])):
-        for index, feature in enumerate(getattr(scenario, kind)):
-            changes |= {f"{kind}.{index}.{key}": moved(getattr(feature, key)) for key in keys}
+    for name, table in {
+        "initial": scenario.initial,
+        **{f"edit.{i}": edit for i, edit in enumerate(scenario.edit)},
+    }.items():
+        for key, profile in table:
+            if isinstance(profile, tuple):
+                changes[f"{name}.{key}"] = [(moved(x), value) for x, value in profile]
+    for kind in ELEMENTS:
+        for index, element in enumerate(getattr(scenario, kind)):
+            changes |= {f"{kind}.{index}.{key}": moved(getattr(element, key)) for key in element.places}
     return changes
+
+
+def starts_empty(scenario: Scenario) -> bool:
+    """Whether there is no traffic on the road at the start."""
+    return not any(profiles.knots(scenario.density_profile(name))[1].any() for name in scenario.classes)
+
+
+def is_street(scenario: Scenario) -> bool:
+    """Whether the road starts empty and fills from its entrance. There is then no drawing to show."""
+    return scenario.inflow is not None and starts_empty(scenario)

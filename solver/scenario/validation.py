@@ -1,25 +1,30 @@
 """From the tables of a file to a valid scenario, or to one plain message that names the key."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
 
 from solver import limits
+from solver.elements import ELEMENTS
+from solver.elements.element import Timed
 from solver.errors import ScenarioError
-from solver.scenario import grid
+from solver.inputs import formulas
+from solver.inputs.fields import END_SPEED, Curve, Section
+from solver.inputs.formulas import Formula
+from solver.inputs.traffic import ByClass
+from solver.inputs.vehicles import READY_CLASSES
+from solver.models import MODELS
 from solver.scenario.keys import unknown_key
-from solver.scenario.schema import FORMAT, SCHEME_NAMES, Scenario
+from solver.scenario.schema import Schema
+
+Kind = TypeVar("Kind", bound=Schema)
 
 
-def build(data: dict[str, Any]) -> Scenario:
-    version = data.get("format", FORMAT)
-    if isinstance(version, int) and FORMAT < version < 2**63:
-        raise ScenarioError(f"this is format {version}, from a newer Hetaro; this one reads format {FORMAT}", "format")
-    if isinstance(version, bool) or not isinstance(version, int | float) or version != FORMAT:
-        raise ScenarioError(f"must be {FORMAT}, a plain number without quotes", "format")
+def validated(kind: type[Kind], tables: dict[str, Any]) -> Kind:
+    """The scenario with these tables, with every key and rule checked."""
     try:
-        scenario = Scenario.model_validate(data)
+        scenario = kind.model_validate(tables)
     except ValidationError as error:
         faults = error.errors()
         # A misspelt key also shows as a missing one; the misspelling is the cause.
@@ -33,70 +38,144 @@ def _plain_error(fault: Any) -> ScenarioError:
     if fault["type"] == "extra_forbidden":
         return unknown_key(key)
     context = fault.get("ctx", {})
+    if isinstance(inner := context.get("error"), ScenarioError):
+        return ScenarioError(inner.reason, f"{key}.{inner.key}".strip("."), inner.place)
     reasons = {
         "value_error": str(context.get("error")),
         "literal_error": f"must be {context.get('expected')}, not {fault['input']!r:.40}",
         "missing": "is missing",
         "model_type": "must be a table of keys",
         "tuple_type": f"must be written as [[{key}]] tables",
+        "bool_type": "must be true or false, without quotes",
         "string_type": "must be text in quotes",
+        "string_too_long": f"may have at most {context.get('max_length', 0):,} characters",
         "too_long": f"at most {context.get('max_length')} are allowed",
     }
-    return ScenarioError(reasons.get(fault["type"], fault["msg"]), key)
+    return ScenarioError(reasons.get(fault["type"], fault["msg"]), key, getattr(inner, "place", None))
 
 
-def check(scenario: Scenario) -> None:
-    """The rules that involve more than one key."""
+def check(scenario: Schema) -> None:
+    """The rules that involve more than one key.
+
+    Whether the start fits on the road is left to the run, so that such a drawing can still be kept, saved and mended.
+    """
     _check_model(scenario)
-    _check_places(scenario)
+    grid = scenario.grid
+    for name in ELEMENTS:
+        for index, element in enumerate(getattr(scenario, name)):
+            try:
+                way = ""
+                element.check(grid, scenario.run.duration)
+                if scenario.opposite is not None and element.applies_to("opposite"):
+                    way = ", in the opposite direction"
+                    element.mirrored(grid.length).check(grid, scenario.run.duration)
+            except ScenarioError as error:
+                reason = error.reason + way + (f' (at "{element.name:.40}")' if element.name else "")
+                raise ScenarioError(reason, f"{name}.{index}.{error.key}") from None
+    for direction in ("forward",) if scenario.opposite is None else ("forward", "opposite"):
+        if sum(each.applies_to(direction) for each in scenario.side_road) >= grid.cells:
+            raise ScenarioError("must be more than the number of side roads", "run.cells")
+    if scenario.run.warm_up >= scenario.run.duration:
+        raise ScenarioError(f"must be shorter than the run, {scenario.run.duration:g} s", "run.warm_up")
     _check_size(scenario)
 
 
-def _check_model(scenario: Scenario) -> None:
-    schemes = SCHEME_NAMES[scenario.model]
+def model_needed(key: str, model: str) -> str | None:
+    """The other model that a key belongs to, if `model` does not read it. A class's key is named without its table."""
+    return next((name for name, other in MODELS.items() if name != model and key in other.keys), None)
+
+
+def foreign_keys(scenario: Schema, model: str) -> list[str]:
+    """The keys and tables in use that `model` cannot run."""
+    used = (field.alias or key for key, field in Schema.model_fields.items() if scenario.value(key) != field.default)
+    return [key for key in used if model_needed(key, model)]
+
+
+def model_changes(scenario: Schema, model: str) -> dict[str, Any]:
+    """The changes that switch to `model`, and drop what it cannot run."""
+    if model == scenario.model:
+        return {}
+    return {"model": model, "run.scheme": None} | dict.fromkeys(foreign_keys(scenario, model))
+
+
+def check_traffic(scenario: Schema) -> None:
+    """The keys of further classes, and the values of formulas."""
+    found: list[tuple[str, Formula, Curve | Any, Section]] = []
+    for name, table in scenario.tables_by_class().items():
+        _check_further_keys(scenario, name, table)
+        found += [
+            (f"{name}.{key}", value, table.endings[(table.split(key) or ("", ""))[1]], table)
+            for key, value in table
+            if isinstance(value, Formula)
+        ]
+    if scenario.outflow and isinstance(scenario.outflow.speed, Formula):
+        found.append(("outflow.speed", scenario.outflow.speed, END_SPEED, scenario.outflow))
+    if (count := len({formula for _, formula, _, _ in found})) > limits.FORMULAS:
+        raise ScenarioError(
+            f"the scenario has {count:,} different formulas; the limit is {limits.FORMULAS}. Give some as points"
+        )
+    for each in found:
+        _check_formula(scenario, *each)
+
+
+def _check_further_keys(scenario: Schema, name: str, table: ByClass) -> None:
+    try:
+        table.check_further_keys(scenario.classes)
+    except KeyError as unknown:
+        key = str(unknown.args[0])
+        if (parts := table.split(key)) and parts[0] in READY_CLASSES:
+            reason = f"needs the class's table, [vehicle.{parts[0]}], which may be empty"
+            raise ScenarioError(reason, f"{name}.{key}") from None
+        raise unknown_key(f"{name}.{key}") from None
+    except ScenarioError as error:
+        raise ScenarioError(error.reason, f"{name}.{error.key}", error.place) from None
+
+
+def _check_formula(scenario: Schema, key: str, formula: Formula, curve: Curve, table: Section) -> None:
+    length = scenario.road.length
+    end = length if curve.variable == "x" else scenario.run.duration
+    try:
+        at, values = formulas.knots(formula, curve.variable, end, length)
+    except ValueError as error:
+        raise ScenarioError(str(error), key) from None
+    used = (at >= getattr(table, "start", 0.0)) & (at <= getattr(table, "end", np.inf))
+    if (wrong := np.flatnonzero(used & ((values < 0) | (values > curve.most)))).size:
+        worst = wrong[np.abs(values[wrong]).argmax()]
+        reason = f"values must be from 0 to {curve.most:g}, but the formula gives {values[worst]:.4g}"
+        raise ScenarioError(f"{reason} at {curve.variable} = {at[worst]:.4g}", key)
+
+
+def _check_model(scenario: Schema) -> None:
+    schemes = scenario.equations.schemes
     if scenario.scheme not in schemes:
         reason = f"the {scenario.model} model takes {' or '.join(schemes)}, not {scenario.scheme!r:.40}"
         raise ScenarioError(reason, "run.scheme")
-    for key in ("signal", "narrowing", "inflow"):
-        if scenario.model != "coupled" and getattr(scenario, key) not in (None, ()):
-            raise ScenarioError('needs model = "coupled"', key)
-    if scenario.inflow is not None and scenario.road.ends != "open":
-        raise ScenarioError('needs road.ends = "open": a ring has no entrance', "inflow")
+    for key in foreign_keys(scenario, scenario.model):
+        raise ScenarioError(f'needs model = "{model_needed(key, scenario.model)}"', key)
+    scenario.equations.check_keys()
+    for key, end in {"inflow": "entrance", "outflow": "exit", "opposite": "entrance"}.items():
+        if scenario.value(key) is not None and scenario.road.ends != "open":
+            raise ScenarioError(f'needs road.ends = "open": a ring has no {end}', key)
 
 
-def _check_places(scenario: Scenario) -> None:
-    road = scenario.road
-    for kind, name in (("detector", "position"), ("signal", "position"), ("narrowing", "end")):
-        for index, feature in enumerate(getattr(scenario, kind)):
-            if getattr(feature, name) > road.length:
-                reason = f"{getattr(feature, name):g} m is beyond the end of the {road.length:g} m road"
-                raise ScenarioError(reason, f"{kind}.{index}.{name}")
-    for index, narrowing in enumerate(scenario.narrowing):
-        if narrowing.end <= narrowing.start:
-            raise ScenarioError(f"must lie after the start, {narrowing.start:g} m", f"narrowing.{index}.end")
-        if narrowing.width > road.width:
-            reason = f"{narrowing.width:g} m is wider than the {road.width:g} m road"
-            raise ScenarioError(reason, f"narrowing.{index}.width")
-
-
-def expected_steps(scenario: Scenario) -> float:
+def expected_steps(scenario: Schema) -> float:
     """Roughly how many time steps the run takes."""
-    run, vehicles = scenario.run, (scenario.motorcycle, scenario.car)
-    step = scenario.cell_size / max(vehicle.max_speed for vehicle in vehicles)
-    if scenario.model == "paper":
-        step = min(step, *(vehicle.relaxation_time for vehicle in vehicles))
-    elif scenario.scheme == "muscl":
-        step /= 2
+    run, step = scenario.run, scenario.equations.longest_step()
     return run.duration / min(step, run.record_every, np.inf if run.time_step == "auto" else run.time_step)
 
 
-def _check_size(scenario: Scenario) -> None:
+def _check_size(scenario: Schema) -> None:
     run = scenario.run
     if (frames := run.duration / run.record_every) > limits.FRAMES:
         raise ScenarioError(f"gives {frames:,.0f} frames; the limit is {limits.FRAMES:,}", "run.record_every")
-    for index, signal in enumerate(scenario.signal):
-        if signal.red and signal.green and run.duration / (signal.red + signal.green) > limits.FRAMES:
-            raise ScenarioError(f"gives more than {limits.FRAMES:,} cycles", f"signal.{index}.green")
+    repeats = {
+        f"{name}.{index}.every": run.duration / each.every
+        for name, index, each in scenario.numbered(Timed)
+        if each.every
+    }
+    if sum(repeats.values()) > limits.REPEATS:
+        reason = f"the timed elements repeat {sum(repeats.values()):,.0f} times in all; the limit is {limits.REPEATS:,}"
+        raise ScenarioError(reason, max(repeats, key=repeats.__getitem__))
     steps = expected_steps(scenario)
     if steps > limits.STEPS or steps * run.cells > limits.CELL_UPDATES:
         tiny_step = run.time_step != "auto" and run.duration / run.time_step >= steps
@@ -104,23 +183,4 @@ def _check_size(scenario: Scenario) -> None:
             f"the run needs about {steps:.1e} steps of {run.cells:,} cells; the limits are {limits.STEPS:.0e} steps "
             f"and {limits.CELL_UPDATES:.0e} cell updates. Use fewer run.cells or a shorter run.duration",
             "run.time_step" if tiny_step else "run.duration",
-        )
-
-
-def check_start(scenario: Scenario) -> None:
-    """Refuse a coupled start that does not fit on the road.
-
-    This is apart from `check` so that such a drawing can still be kept, saved and mended.
-    """
-    if scenario.model != "coupled":
-        return
-    occupancy = grid.initial_occupancy(scenario)
-    over = np.flatnonzero(occupancy > scenario.full_occupancy * (1 + 1e-12))
-    if over.size:
-        first = over[over - over[0] == np.arange(over.size)]
-        faces = grid.faces(scenario)
-        raise ScenarioError(
-            f"the start overfills the road from {faces[first[0]]:g} m to {faces[first[-1] + 1]:g} m: area occupancy "
-            f"reaches {occupancy[first].max():.4g}, and the road is full at {scenario.full_occupancy:g}",
-            "initial",
         )

@@ -32,6 +32,7 @@ def wave_speed(density):
 
 @pytest.mark.parametrize("ends", ["ring", "open"])
 @pytest.mark.parametrize("density", [0, 0.2, 1.2, JAM])
+@pytest.mark.slow
 def test_in_uniform_cars_they_have_the_slope_of_the_flow_curve_and_run_from_edge_to_edge(ends, density):
     found = lines({**CARS, "road.ends": ends, "initial.total_density": density, "run.cells": 40, "run.duration": 30})
     assert_straight(found, wave_speed(density))
@@ -58,13 +59,30 @@ def test_in_mixed_traffic_they_follow_an_eigenvalue_of_the_flux(density, family)
 @frame_rates
 def test_in_a_fan_they_are_rays_from_its_origin(every):
     found = lines({**CARS, "initial.total_density": [[100, JAM], [100, 0]], "run.record_every": every})
-    rays = [(x, time) for x, time in found if time[0] > 0 and abs(x[0] - 100) < 0.9 * TOP_SPEED * time[0]]
+    rays = [(x, time) for x, time in found if abs(x[-1] - 100) < 0.9 * TOP_SPEED * time[-1]]
     assert len(rays) >= 5
     for x, time in rays:
-        assert x - 100 == pytest.approx((x[0] - 100) * time / time[0], abs=1.5)
+        assert time[0] == 0
+        assert x - 100 == pytest.approx((x[-1] - 100) * time / time[-1], abs=1.5)
 
 
 @frame_rates
+@pytest.mark.parametrize("ends", ["ring", "open"])
+@pytest.mark.slow
+def test_a_green_lights_fan_starts_at_the_line_when_it_turns(every, ends):
+    queue = {
+        "initial.total_density": [[100, JAM], [100, 0]],
+        "signal": [{"position": 100, "red": 2.35}],
+        "road.ends": ends,
+    }
+    found = lines({**CARS, **queue, "run.record_every": every, "run.cells": 200})
+    rays = [(x, time) for x, time in found if time[-1] == 6 and abs(x[-1] - 100) < 0.8 * TOP_SPEED * (6 - 2.35)]
+    assert len(rays) >= 4
+    assert [(x[0], time[0]) for x, time in rays] == [pytest.approx((100, 2.35))] * len(rays)
+
+
+@frame_rates
+@pytest.mark.slow
 def test_they_run_into_a_shock_from_both_sides_and_stay_on_it(every):
     found = lines({**CARS, "initial.total_density": [[100, 0.2], [100, 1.0]], "run.record_every": every})
     caught = []

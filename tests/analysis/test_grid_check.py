@@ -17,6 +17,7 @@ def figures(check):
     return [float(number) for number in re.findall(r"([\d.]+) %", check.sentence)]
 
 
+@pytest.mark.slow
 def test_the_papers_congested_case_does_not_converge():
     scenario = solver.load("paper-congested-20")
     check = check_grid(scenario)
@@ -29,6 +30,7 @@ def test_the_papers_congested_case_does_not_converge():
 
 
 @pytest.mark.parametrize("step", [0.05, "auto"])
+@pytest.mark.slow
 def test_the_same_drawing_converges_in_the_coupled_model(step):
     check = check_grid(solver.load("paper-congested-20", {"model": "coupled", "run.time_step": step}))
     first, second = figures(check)
@@ -48,6 +50,7 @@ def test_a_grid_too_coarse_for_its_drawing_asks_for_more_cells():
     assert not check.converges and check.sentence.endswith("try more cells.")
 
 
+@pytest.mark.slow
 def test_a_contact_at_first_order_is_slow_but_converges():
     drawing = {"initial.total_density": [[50, 0.2], [50, 0.6]], "initial.car_speed": 5, "motorcycle_share": 0}
     frozen = {"motorcycle.relaxation_time": "inf", "car.relaxation_time": "inf", "road.ends": "open"}

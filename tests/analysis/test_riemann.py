@@ -5,7 +5,7 @@ import pytest
 
 import solver
 from solver.analysis.riemann import riemann_problem, why_not
-from solver.scenario import CLASSES
+from solver.inputs.vehicles import BASE_CLASSES
 from solver.simulation import first_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -27,7 +27,7 @@ def scenario(changes):
 
 
 def mixed(left, right):
-    return {**OPEN, **{f"initial.{name}_density": jump(left[i], right[i]) for i, name in enumerate(CLASSES)}}
+    return {**OPEN, **{f"initial.{name}_density": jump(left[i], right[i]) for i, name in enumerate(BASE_CLASSES)}}
 
 
 def test_cars_at_equilibrium_give_greenshields_shock_and_fan_even_while_they_relax():
@@ -77,7 +77,7 @@ def test_a_paper_fan_into_an_empty_road():
 
 def test_the_two_shocks_of_a_mixed_queue_at_a_red_light():
     problem = riemann_problem(solver.load("red-light-filtering"))
-    assert (problem.classes, problem.valid_until) == (CLASSES, 40)
+    assert (problem.classes, problem.valid_until) == (BASE_CLASSES, 40)
     found = problem.at(40, 150 + 40 * np.array([-1.574, -1.572, -0.591, -0.589, -1e-6, 1e-6]))
     assert found["motorcycle"][0] == pytest.approx([0.15, 0.570, 0.570, 1.945, 1.945, 0], abs=5e-4)
     assert found["car"][0] == pytest.approx([0.15, 1.302, 1.302, 1.302, 1.302, 0], abs=5e-4)
@@ -101,10 +101,10 @@ def test_two_classes_give_a_weak_solution_whose_shocks_compress(seed):
         assert problem is None
         return
     found = problem.at(1, 100 + ray)
-    occupancy = sum(AREA[CLASSES.index(name)] * density / 12 for name, (density, _) in found.items())
+    occupancy = sum(AREA[BASE_CLASSES.index(name)] * density / 12 for name, (density, _) in found.items())
     assert np.diff(occupancy).min() > -1e-4
     for name, (density, speed) in found.items():
-        kind = CLASSES.index(name)
+        kind = BASE_CLASSES.index(name)
         assert density[[0, -1]] == pytest.approx([left[kind], right[kind]])
         np.testing.assert_allclose(speed, TOP[kind] * (1 - occupancy / STOP[kind]), atol=1e-9)
         # A self-similar weak solution keeps q − ξρ + ∫ρ dξ constant. Across a jump, that is Rankine-Hugoniot.
@@ -130,6 +130,7 @@ PROBLEMS = {
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.slow
 def test_runs_approach_it(name):
     case = scenario(PROBLEMS[name])
     problem = riemann_problem(case)
@@ -150,7 +151,7 @@ def test_the_error_counts_misplaced_vehicles():
     ("changes", "advice", "mend"),
     [
         ({}, "relaxation time to inf", FROZEN),
-        ({}, "coupled model", {"model": "coupled"}),
+        ({}, "shared-road model", {"model": "coupled"}),
         ({**OPEN, "initial.total_density": 0.3}, "sharp jump", {"initial.total_density": jump(0.3, 0.1)}),
         ({**OPEN, "initial.total_density": 0}, "sharp jump", {"initial.total_density": jump(0, 0.1)}),
         ({**OPEN, "initial.total_density": [[90, 0], [110, 1]]}, "sharp jump", {"initial.total_density": jump(0, 1)}),

@@ -7,8 +7,8 @@ import solver
 from solver.analysis.characteristics import characteristics
 from solver.analysis.shocks import find_shocks
 from solver.analysis.vehicles import paths
+from solver.inputs.vehicles import BASE_CLASSES
 from solver.results import joined
-from solver.scenario import CLASSES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -43,6 +43,7 @@ def assert_speed(what, shock, exact, settled=0):
 
 @pytest.mark.parametrize("scheme", ["muscl", "upwind"])
 @pytest.mark.parametrize(("left", "right"), [(0.1, 0.5), (0.4, JAM), (0, 0.3), (0.6, 0.65), (1.2, 1.3)])
+@pytest.mark.slow
 def test_a_riemann_shock_moves_at_the_slope_of_its_chord(scheme, left, right):
     exact = TOP_SPEED * (1 - (left + right) / JAM)
     for frames in films({**CARS, "run.scheme": scheme, "initial.total_density": jump(left, right)}):
@@ -65,18 +66,19 @@ def test_a_shock_in_mixed_traffic(occupancy):
         exact = (low + high) / 2
         right = left * (before - exact) / (after - exact)
         low, high = (exact, high) if area @ right / 12 < occupancy else (low, exact)
-    drawing = {f"initial.{name}_density": jump(left[kind], right[kind]) for kind, name in enumerate(CLASSES)}
+    drawing = {f"initial.{name}_density": jump(left[kind], right[kind]) for kind, name in enumerate(BASE_CLASSES)}
     for frames in films({**CARS, **drawing}):
         (shock,) = find_shocks(frames)
-        assert shock.classes == CLASSES
+        assert shock.classes == BASE_CLASSES
         assert_speed("mixed", shock, exact)
 
 
+@pytest.mark.slow
 def test_a_red_light_sends_back_two_shocks_and_is_not_one_itself():
     road = {"road.length": 60, "run.cells": 120, "run.duration": 20, "signal": [{"position": 60, "green": 0}]}
     for frames in films({**CARS, **road, "motorcycle_share": 0.5, "initial.total_density": 0.3}):
         tail, filtering = find_shocks(frames)
-        assert (tail.classes, filtering.classes) == (CLASSES, ("motorcycle",))
+        assert (tail.classes, filtering.classes) == (BASE_CLASSES, ("motorcycle",))
         assert_speed("tail", tail, -1.573, settled=5)
         assert_speed("filtering", filtering, -0.590, settled=12)  # it takes this long to get 14 cells from the line
 
@@ -111,6 +113,7 @@ def test_a_shock_keeps_its_speed_up_to_an_open_end():
 
 
 @pytest.mark.parametrize("swing", [0.15, 0.3])
+@pytest.mark.slow
 def test_a_sine_wave_breaks_when_and_where_its_characteristics_cross(swing):
     x = np.linspace(0, 200, 801)
     wave = np.column_stack([x, 0.5 + swing * np.sin(np.pi * x / 100)]).tolist()
@@ -154,8 +157,9 @@ def test_the_smear_of_a_contact_beside_a_shock_gets_no_mark():
     ("left", "right", "count"),
     [((0.17, 1.23), (1.5, 0), 0), ((0, 0.9), (1.7, 0.1), 0), ((6.9, 0), (0.07, 0.5), 1), ((3.1, 0.2), (8.3, 0.05), 2)],
 )
+@pytest.mark.slow
 def test_the_dip_after_a_fan_and_the_ripples_behind_a_shock_get_no_mark(left, right, count):
-    drawing = {f"initial.{name}_density": jump(left[kind], right[kind]) for kind, name in enumerate(CLASSES)}
+    drawing = {f"initial.{name}_density": jump(left[kind], right[kind]) for kind, name in enumerate(BASE_CLASSES)}
     for frames in films({**CARS, **drawing, "run.cells": 400}):
         assert [shock.time[-1] for shock in find_shocks(frames)] == [6] * count
 
@@ -202,6 +206,7 @@ def test_two_shocks_merge_into_one():
     ("preset", "count"),
     [("paper-free-20", 2), ("paper-congested-20", 4), ("green-light", 0), ("shock-forming", 1), ("road-works", 1)],
 )
+@pytest.mark.slow
 def test_presets_have_the_same_marks_at_either_frame_rate(preset, count):
     watched, recorded = (find_shocks(frames) for frames in films({"run.duration": 12}, solver.load(preset)))
     assert len(watched) == len(recorded) == count
@@ -249,7 +254,7 @@ def test_any_drawing_gives_finite_marks_and_lines_on_the_road(seed):
         shocks = find_shocks(frames)
         assert all(np.isfinite([shock.speed, shock.rankine_hugoniot]).all() for shock in shocks)
         lines = [shock.path() for shock in shocks]
-        lines += [trace(frames, name, 12) for name in CLASSES for trace in (characteristics, paths)]
+        lines += [trace(frames, name, 12) for name in BASE_CLASSES for trace in (characteristics, paths)]
         for x, time in lines:
             drawn = ~np.isnan(x)
             assert np.array_equal(drawn, ~np.isnan(time))

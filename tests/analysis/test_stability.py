@@ -77,6 +77,7 @@ def measured_rate(scenario, cells):
     return np.log(size[-1] / size[-2]) / 4
 
 
+@pytest.mark.slow
 def test_a_simulated_wave_grows_at_the_formulas_rate():
     exact = growth_rate(PAPER, "car", 0.6, np.array([50.0]))[0]
     coarse, fine = measured_rate(PAPER, 100), measured_rate(PAPER, 200)

@@ -10,7 +10,7 @@ from solver.analysis.restart import continued_from
 def test_vehicles_in_uniform_traffic_move_at_its_speed(ends):
     scenario = solver.load("paper-free-20", {"initial.total_density": 0.25, "run.duration": 3, "road.ends": ends})
     result = solver.simulate(scenario)
-    start, end = (dict(zip(*vehicles.on_road(result, frame, "car"), strict=True)) for frame in (0, 3))
+    start, end = (dict(zip(*vehicles.Roster("car").on_road(result, frame), strict=True)) for frame in (0, 3))
     assert len(start) == 40
     moved = [(end[number] - start[number]) % 200 for number in start if number in end]
     assert len(moved) > 30
@@ -32,6 +32,7 @@ def lines_of(x, time):
 
 @pytest.mark.parametrize("ends", ["ring", "open"])
 @pytest.mark.parametrize("frames", [slice(None), slice(None, None, 20), slice(10, None, 5)])
+@pytest.mark.slow
 def test_paths_run_from_edge_to_edge_however_few_the_frames(ends, frames):
     changes = {"initial.total_density": 0.25, "road.ends": ends, "run.duration": 40}
     result = solver.simulate(solver.load("paper-free-20", changes)).take(frames)

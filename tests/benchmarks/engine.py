@@ -3,8 +3,13 @@
 MALLOC_TRIM_THRESHOLD_=1073741824 MALLOC_MMAP_THRESHOLD_=33554432 python tests/benchmarks/engine.py
 
 The two variables double PyClaw's speed on large grids. Each figure is the best of several tries, taken in turns.
+Name a function of this file to run it alone.
 """
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 
 import numpy as np
@@ -16,10 +21,10 @@ TRIES = 15
 UNIT_CARS = {f"car.{key}": 1 for key in ("max_speed", "max_occupancy", "length", "width")}
 
 
-def best_times(*makers):
+def best_times(*makers, tries=TRIES):
     """For each maker of jobs, the least seconds that a job takes and what it returns. Making a job is not timed."""
     best = [(np.inf, None)] * len(makers)
-    for _ in range(TRIES):
+    for _ in range(tries):
         for index, make in enumerate(makers):
             job, began = make(), time.perf_counter()
             result, seconds = job(), time.perf_counter() - began
@@ -51,7 +56,7 @@ def ring(model, cells, steps):
 
 def roe_beside_peer():
     print("Million cell updates/s: paper with Roe, beside PyClaw's shallow water")
-    for cells, steps, target in ((40, 1200, 30), (2000, 1200, 3), (100_000, 100, 2)):
+    for cells, steps, target in ((40, 1200, 50), (2000, 1200, 4), (100_000, 100, 3)):
         scenario = ring("paper", cells, steps)
         times = best_times(lambda s=scenario: stepping(s), lambda c=cells, n=steps: peer.shallow_water(c, n))
         ours, theirs = (updates / seconds / 1e6 for seconds, updates in times)
@@ -94,7 +99,48 @@ def growth():
         print(f"  {model:8}   2,000 cells on numpy       {1e9 * seconds / updates:6.1f}")
 
 
+def street(classes, elements):
+    """A busy street with so many classes, and so many signals, side roads, limits and narrowings, on the same cells."""
+    further = ["bus", "minibus", "truck", "light_goods", "three_wheeler", "bicycle"][: classes - 2]
+    places = [(n + 0.5) * 20_000 / elements for n in range(elements)]
+    changes = {"road.length": 20_000, "run.cells": 2000, "run.duration": 300, "run.record_every": 300}
+    changes |= {"initial.total_density": 0.08, "vehicle": {name: {} for name in further}}
+    changes |= {f"initial.{name}_density": 0.001 for name in further}
+    changes["signal"] = [{"position": x, "offset": n % 60} for n, x in enumerate(places[::4])]
+    changes["side_road"] = [{"position": x, "leaving": 0.1, "joining": {"car": 0.02}} for x in places[1::4]]
+    changes["speed_limit"] = [{"start": x, "end": x + 10, "speed": 8} for x in places[2::4]]
+    changes["narrowing"] = [{"start": x, "end": x + 10, "width": 6} for x in places[3::4]]
+    return solver.load("city-street", changes)
+
+
+def edited(edits):
+    strokes = [{"time": 60 * (n + 0.5) / edits, "start": 20, "end": 40, "car_density": 0.1} for n in range(edits)]
+    return solver.load("first-shock", {"run.duration": 60, "edit": strokes})
+
+
+def scaling():
+    print("Time with more of one thing, set-up included; the target is no worse than linear")
+    pairs = {
+        "8 classes against 2": (street(2, 8), street(8, 8)),
+        "80 elements against 8": (street(2, 8), street(2, 80)),
+        "800 elements against 80": (street(2, 80), street(2, 800)),
+        "500 edits against 50": (edited(50), edited(500)),
+    }
+    for name, pair in pairs.items():
+        (few, _), (many, _) = best_times(*(lambda s=s: lambda: solver.simulate(s, "compiled") for s in pair), tries=3)
+        print(f"  {name:26}{many / few:5.1f}×: {1e3 * many:.0f} ms against {1e3 * few:.0f}")
+
+
+def compiling():
+    print("Seconds from an empty cache to a loaded program; target 8")
+    code = "import sys; from solver.engines.machine_code import MACHINE_CODE; MACHINE_CODE.wait_for(sys.argv[1])"
+    for name in ("roe", "muscl", "muscl-triangular"):
+        with tempfile.TemporaryDirectory() as cache:
+            began = time.perf_counter()
+            subprocess.run([sys.executable, "-c", code, name], env={**os.environ, "HETARO_CACHE": cache}, check=True)
+            print(f"  {name:18}{time.perf_counter() - began:5.1f}")
+
+
 if __name__ == "__main__":
-    roe_beside_peer()
-    time_to_error()
-    growth()
+    for name in sys.argv[1:] or ("roe_beside_peer", "time_to_error", "growth", "scaling", "compiling"):
+        globals()[name]()

@@ -26,18 +26,19 @@ def hetaro(*argv):
 def opened(*argv):
     calls = []
     assert cli.main(list(argv), lambda *call: calls.append(call) or 7) == 7
-    return calls[0]
+    return calls[0][:3]
 
 
 def test_the_window_gets_the_scenario_and_only_a_users_path():
     preset = solver.load("paper-free-90")
     solver.save(preset, "mine.toml")
-    assert opened() == (solver.load("paper-congested-20"), None, False)
+    assert opened() == (solver.load("first-shock"), None, False)
     assert opened("paper-free-90") == (preset, None, False)
     assert opened("--set", "road.width=7", "mine.toml") == (preset.updated({"road.width": 7}), Path("mine.toml"), True)
-    assert opened("--set", "road.width=7") == (solver.load("paper-congested-20", {"road.width": 7}), None, False)
+    assert opened("--set", "road.width=7") == (solver.load("first-shock", {"road.width": 7}), None, False)
 
 
+@pytest.mark.slow
 def test_run_writes_what_the_api_gives(capsys):
     outputs = ["--out", "r.csv", "--summary", "s.json", "--figure", "f.svg", "--detectors", "d.csv"]
     assert hetaro("run", *SHORT, "--set", "detector.0.position=9", "--units", "traffic", *outputs) == 0
@@ -70,7 +71,7 @@ def test_run_alone_prints_figures_and_warns_on_standard_error(capsys):
         (["run", *SHORT, "--engine", "steam"], "numpy"),
         (["run", *SHORT, "--out", "no/r.csv"], "folder does not exist"),
         (["run", *SHORT, "--figure", "f.bmp"], ".png"),
-        (["run", "mine.toml", "--out", "./mine.toml"], "the scenario itself"),
+        (["run", "mine.toml", "--out", "./mine.toml"], "would replace the input"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_line(capsys, argv, words):
@@ -79,6 +80,23 @@ def test_bad_input_exits_with_2_and_one_line(capsys, argv, words):
     out, err = capsys.readouterr()
     assert out == "" and len(err.splitlines()) == 1 and words in err
     assert [path.read_text() for path in Path().iterdir()] == ["title = 'mine'"]
+
+
+def test_run_prints_the_demand_that_never_entered(capsys):
+    changes = {"inflow.total": 4, "run.duration": 60, "run.cells": 20}
+    assert hetaro("run", "signalised-street", *(f"--set={key}={value}" for key, value in changes.items())) == 0
+    printed = {line[:22].strip(): line[22:].split() for line in capsys.readouterr().out.splitlines()}
+    entered, waiting = (sum(map(float, printed[label])) for label in ("Entered", "Still waiting to enter"))
+    assert waiting > 10 and entered + waiting == pytest.approx(4 * 60, rel=1e-5)
+
+
+def test_a_queue_that_reaches_the_entrance_is_a_lower_bound(capsys):
+    summary = solver.simulate(solver.load("paper-free-20", {"run.duration": 1})).summary
+    summary["car"]["longest_queue_m"], summary["motorcycle"]["longest_queue_m"] = 1234.56, 7
+    cli.run._print_figures(summary | {"queue_reaches_entrance": ["car"]}, ("motorcycle", "car"))
+    *table, reason = capsys.readouterr().out.splitlines()
+    assert table[-1].split()[3:] == ["7", "at", "least", "1234.56"] and "reaches the entrance" in reason
+    assert len(set(map(len, table))) == 1 and not any("enter" in line for line in table)
 
 
 def test_help_version_and_presets(capsys):
@@ -96,7 +114,9 @@ def test_run_imports_neither_qt_nor_matplotlib():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-def test_ctrl_c_is_clean_and_keeps_the_old_file():
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
+def test_a_signal_to_stop_is_clean_and_keeps_the_old_file(number, status):
     Path("r.csv").write_text("old")
     command = [sys.executable, MAIN, "run", "paper-free-20", "--set", "run.duration=1e6", "--out", "r.csv"]
     # A test run that was started in the background would hand on an ignored SIGINT.
@@ -105,9 +125,9 @@ def test_ctrl_c_is_clean_and_keeps_the_old_file():
     ) as process:
         try:
             process.stderr.read(5)  # the bar: the run has begun
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             err = process.communicate(timeout=60)[1]
         finally:
             process.kill()
-    assert process.returncode == 130 and b"Traceback" not in err
+    assert process.returncode == status and b"Traceback" not in err
     assert [path.read_text() for path in Path().iterdir()] == ["old"]

@@ -38,6 +38,7 @@ def room_for(size):
 
 
 @pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.slow
 def test_running_out_of_room_keeps_the_old_file(name, tmp_path, monkeypatch, capsys):
     import matplotlib.font_manager  # noqa: F401 (it writes its list of fonts on first use)
 
@@ -64,6 +65,7 @@ def test_output_redirected_to_a_full_disk_gets_one_line():
     assert (done.returncode, done.stderr) == (2, "hetaro: cannot write the output: No space left on device\n")
 
 
+@pytest.mark.slow
 def test_a_kill_in_mid_write_keeps_the_old_file(tmp_path):
     (old := tmp_path / "run.csv").write_text("old")
     with subprocess.Popen([*HETARO, "run", "paper-congested-20", "--set", "run.duration=1e6", "--out", old]) as process:

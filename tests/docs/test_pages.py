@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,7 @@ def examples_of(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples_of(page)], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
     environment = {**os.environ, "PYTHONPATH": str(ROOT), "XDG_CONFIG_HOME": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", examples_of(page)], cwd=tmp_path, env=environment, capture_output=True)
@@ -58,4 +60,31 @@ def test_the_readme_lists_every_page():
 def test_every_key_is_named():
     leaves = [key for key in FIELDS if not any(other.startswith(f"{key}.") for other in FIELDS)]
     page = text_of(ROOT / "docs" / "files.md")
-    assert [key for key in leaves if f"`{re.sub(r'^(motorcycle|car)[.]', '', key)}`" not in page] == []
+    # Keys that several tables share are named once.
+    shared = r"^(motorcycle|car)[.]|^\w+[.](?=(name|direction|from_time|until_time|every)$)"
+    names = {re.sub(shared, "", re.sub(r"^(opposite|side_road[.]joining)", "inflow", key)) for key in leaves}
+    assert [name for name in names if f"`{name}`" not in page] == []
+
+
+@pytest.mark.slow
+def test_the_extensions_work_with_one_file_and_one_entry_each(tmp_path):
+    for folder in ("solver", "hetaro_gui", "resources"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    page = text_of(ROOT / "docs" / "extending.md")
+    for name, code in re.findall(r"^```py\n# (\S+)\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
+        (tmp_path / name).write_text(code, encoding="utf-8")
+    for name, lines in re.findall(r"^```diff\n# (\S+)\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
+        text = text_of(tmp_path / name)
+        for old, new in re.findall(r"^ (.*\n)\+(.*\n)", lines, re.MULTILINE):
+            assert text.count(old) == 1, old
+            text = text.replace(old, old + new)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(tmp_path),
+        "XDG_CONFIG_HOME": str(tmp_path),
+        "HETARO_ENGINE": "numpy",
+    }
+    shutil.copy(Path(__file__).with_name("use_extensions.py"), tmp_path)
+    done = subprocess.run([sys.executable, "use_extensions.py"], cwd=tmp_path, env=environment, capture_output=True)
+    assert done.returncode == 0 and b"Traceback" not in done.stderr, done.stderr.decode()

@@ -9,11 +9,10 @@ from solver import style
 from solver.cli import main
 from solver.io.animation import animation_sketch, movie, save_animation
 from solver.io.animation.gif import GifWriter
-from solver.io.animation.road import ROAD_COLOURS
-from solver.io.figures.plots import SIGNAL_RED
+from solver.io.figures.marks import SIGNAL_GREEN as GREEN
+from solver.io.figures.marks import SIGNAL_RED
+from solver.io.vehicle_shapes import ASPHALT
 from solver.simulation import first_frame
-
-ASPHALT, _, GREEN, _ = ROAD_COLOURS
 
 
 def read(file):
@@ -25,6 +24,12 @@ def read(file):
 
 def where(picture, colour):
     return (picture == ImageColor.getrgb(colour)).all(axis=-1)
+
+
+def shows(road, name):
+    """Where a class's colour covers most of a pixel of the asphalt."""
+    ground, ink = (np.array(ImageColor.getrgb(each)) for each in (ASPHALT, style.CLASS_COLOURS[name]))
+    return np.any([(np.abs(road - ground - part * (ink - ground)) < 2).all(axis=-1) for part in (2 / 3, 1)], axis=0)
 
 
 def test_frames_read_back_exactly_though_only_their_changes_are_stored():
@@ -60,6 +65,7 @@ def road_of(picture):
     return picture[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
 
 
+@pytest.mark.slow
 def test_time_runs_evenly_and_the_last_frame_is_held(filtering):
     assert filtering[1] == (40,) * 11 + (1500,)
 
@@ -69,7 +75,7 @@ def test_the_road_shows_motorcycles_gathering_at_the_red_light(filtering):
     x = np.linspace(0, 200, red.shape[1])
     assert x[where(red, SIGNAL_RED).any(axis=0)].mean() == pytest.approx(150, abs=0.5)
     assert where(green, GREEN).any() and not where(green, SIGNAL_RED).any()
-    bikes, cars = (where(red, colour).sum(axis=0) for colour in style.CLASS_COLOURS.values())
+    bikes, cars = (shows(red, name).sum(axis=0) for name in ("motorcycle", "car"))
     assert not (bikes + cars)[x > 150.5].any() and where(green, style.CLASS_COLOURS["car"])[:, x > 160].any()
     front, back = (x > 132) & (x < 148), (x > 102) & (x < 118)
     assert bikes[front].sum() / bikes[back].sum() == pytest.approx(1.945 / 0.570, rel=0.2)  # the exact queue states
@@ -90,6 +96,7 @@ def test_the_maps_fill_in_step_with_time(filtering):
         {"road.length": 50_000, "run.cells": 50_000, "road.width": 3},
     ],
 )
+@pytest.mark.slow
 def test_odd_roads_are_drawn(tmp_path, changes):
     scenario = solver.load("paper-free-20", {**changes, "run.duration": 0.05})
     sketch = animation_sketch(scenario)
@@ -97,5 +104,5 @@ def test_odd_roads_are_drawn(tmp_path, changes):
     save_animation(sketch, tmp_path / "a.gif", "traffic", lambda _: None)
     (_, last), _ = read(tmp_path / "a.gif")
     start = first_frame(scenario)
-    for name, colour in style.CLASS_COLOURS.items():
-        assert where(road_of(last), colour).any() == start.field(name, "density").any()
+    for name in ("motorcycle", "car"):
+        assert shows(road_of(last), name).any() == start.field(name, "density").any()

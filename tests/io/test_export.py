@@ -11,10 +11,12 @@ import numpy as np
 import pytest
 
 import solver
+from solver import limits
 from solver.errors import HetaroError, WriteError
 from solver.io import export
 from solver.io.export import export_run, write_csv, write_detectors
-from solver.scenario.validation import build
+from solver.io.tables_out import EXCEL_ROWS
+from solver.scenario import build
 
 HEADER = (
     "time_s,x_m,motorcycle_density_veh_m,motorcycle_speed_m_s,motorcycle_flow_veh_s,"
@@ -85,6 +87,7 @@ def test_progress_rises_to_one_and_each_warning_comes_once():
     assert len(warnings) == 2 and warnings == summary["warnings"]
 
 
+@pytest.mark.slow
 def test_cancelling_an_animation_keeps_the_old_files(street, tmp_path):
     paths = {"csv": tmp_path / "r.csv", "figure": tmp_path / "r.gif"}
     for path in paths.values():
@@ -144,6 +147,7 @@ def test_a_bad_output_is_found_before_the_run(tmp_path, monkeypatch, options, wo
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_duration(street, tmp_path, monkeypatch, sketched):
     start = solver.simulate(street.updated({"run.cells": 200, "run.duration": 0.1})).take([0])
 
@@ -161,7 +165,6 @@ def test_memory_does_not_grow_with_duration(street, tmp_path, monkeypatch, sketc
                 yield replace(start, scenario=self.scenario, time=np.array([self.time]), cells=start.cells.copy())
 
     monkeypatch.setattr(export, "Simulation", Steady)
-    monkeypatch.setattr(export, "_MAP_ROWS", 50)
     peaks = []
     for duration in (50, 500):
         tracemalloc.start()
@@ -169,10 +172,28 @@ def test_memory_does_not_grow_with_duration(street, tmp_path, monkeypatch, sketc
         export_run(scenario, detectors=tmp_path / "d.csv", figure=tmp_path / "f.png")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert [len(frames) for frames in sketched] == [51, 51]
+    assert [len(frames) for frames in sketched] == [601, 601]
     assert peaks[1] < 1.5 * peaks[0]
 
 
 def test_a_figure_gets_frames_between_the_recorded_ones(tmp_path, sketched):
     export_run(solver.load("paper-free-20", {"run.duration": 5, "run.record_every": 5}), figure=tmp_path / "f.png")
-    assert math.isclose(np.diff(sketched[0].time).max(), 0.05)
+    middle = solver.simulate(solver.load("paper-free-20", {"run.duration": 5, "run.record_every": 2.5}))
+    assert math.isclose(sketched[0].time[300], 2.5)
+    np.testing.assert_allclose(sketched[0].car.density[300], middle.car.density[1], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("cells", "detectors", "frames", "named"),
+    [(1025, 1, 1023, []), (1024, 1, 1024, ["r.csv has 1,048,577 rows"]), (2, 4, 262_144, ["d.csv has 1,048,577 rows"])],
+)
+def test_a_table_too_long_for_excel_is_told_before_the_run(tmp_path, cells, detectors, frames, named):
+    changes = {"run.cells": cells, "run.duration": frames - 1, "detector": [{"position": 9}] * detectors}
+    said, paths = [], {"csv": tmp_path / "r.csv", "detectors": tmp_path / "d.csv"}
+    with pytest.raises(ZeroDivisionError):
+        export_run(solver.load("paper-free-20", changes), warn=said.append, progress=lambda _: 1 / 0, **paths)
+    assert [text.split(", and Excel")[0] for text in said] == named
+
+
+def test_one_frame_and_a_sweep_always_fit_in_excel():
+    assert max(limits.CELLS, limits.SWEEP_RUNS) < EXCEL_ROWS

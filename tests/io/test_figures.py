@@ -11,6 +11,8 @@ from PIL import Image, ImageColor
 import solver
 from solver import style
 from solver.io.figures import save_figure
+from solver.io.figures.marks import SIGNAL_GREEN, SIGNAL_RED
+from solver.io.figures.overlays import Overlay
 from solver.io.figures.plots import map_image
 from solver.io.lettering import lettering, title_warnings
 from solver.simulation import first_frame
@@ -38,6 +40,7 @@ def drawn(monkeypatch, tmp_path):
     return draw
 
 
+@pytest.mark.slow
 def test_a_png_from_a_worker_thread_is_sharp_and_shows_both_classes(result, tmp_path):
     with ThreadPoolExecutor(1) as pool:
         pool.submit(save_figure, result, tmp_path / "f.PNG").result()
@@ -49,6 +52,7 @@ def test_a_png_from_a_worker_thread_is_sharp_and_shows_both_classes(result, tmp_
 
 
 @pytest.mark.parametrize(("suffix", "mark"), [("pdf", b"/FontFile2"), ("svg", b"<svg")])
+@pytest.mark.slow
 def test_vector_formats_of_one_frame(result, tmp_path, suffix, mark):
     save_figure(result.take([3]), tmp_path / f"f.{suffix}", kind="map", quantity="occupancy")
     assert mark in (tmp_path / f"f.{suffix}").read_bytes()
@@ -63,8 +67,8 @@ def test_the_overview_is_labelled_in_the_chosen_units(result, drawn):
     lines = {line.get_label(): line.get_ydata() for line in speed.lines}
     np.testing.assert_allclose(lines["Cars"], 3.6 * result.car.speed[4])
     np.testing.assert_allclose(lines["Cars at t = 0 s"], 3.6 * result.car.speed[0])
-    marks = {"Signal", "Detector", "Narrowing"}
-    assert {text.get_text() for text in figure.legends[0].get_texts()} > {"Motorcycles", "Red phase", *marks}
+    marks = {"Detector", "Narrowing"}
+    assert {text.get_text() for text in figure.legends[0].get_texts()} > {"Motorcycles", "Signal, red", *marks}
     plots = [axes for axes in figure.axes if axes.get_xlabel() == style.POSITION_LABEL]
     assert [marks <= set(axes.get_legend_handles_labels()[1]) for axes in plots] == [True] * 4
 
@@ -95,7 +99,7 @@ def test_a_spike_in_a_fine_grid_still_shows(drawn):
 
 @pytest.mark.parametrize("option", ["kind", "system", "name", "quantity"])
 def test_an_unknown_choice_lists_the_known_ones(result, tmp_path, option):
-    with pytest.raises(solver.HetaroError, match=f"{option}: must be one of"):
+    with pytest.raises(solver.HetaroError, match=rf"{option}: must be \w+ or \w+"):
         save_figure(result, tmp_path / "f.png", **{option: "bus"})
 
 
@@ -105,6 +109,7 @@ def titled(result, title):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("listed", [True, False])
+@pytest.mark.slow
 def test_a_title_finds_another_font_even_one_installed_since_matplotlib_looked(result, tmp_path, monkeypatch, listed):
     # Only STIX, which comes with matplotlib, stands beside the usual font. It has the kana の, which that lacks.
     fonts = font_manager.fontManager.ttflist
@@ -137,6 +142,7 @@ def test_a_wide_title_stays_on_the_page(result, drawn):
 
 
 @pytest.mark.parametrize("suffix", ["pdf", "svg"])
+@pytest.mark.slow
 def test_the_same_run_gives_the_same_file(result, tmp_path, suffix):
     for name in "ab":
         save_figure(result, tmp_path / f"{name}.{suffix}", kind="profiles")
@@ -155,3 +161,45 @@ def test_a_cancel_in_mid_drawing_writes_nothing(result, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         save_figure(result, tmp_path / "f.png", pause=cancel)
     assert not list(tmp_path.iterdir())
+
+
+def test_svg_text_stays_text_and_names_the_scheme_and_cells(tmp_path):
+    save_figure(first_frame(solver.load("paper-free-20")), tmp_path / "f.svg", kind="map")
+    text = (tmp_path / "f.svg").read_text()
+    assert ">Position (m)</text>" in text and "Roe scheme, 40 cells of 5 m</text>" in text
+
+
+@pytest.mark.parametrize("kind", ["profiles", "overview"])
+@pytest.mark.slow
+def test_a_legend_with_long_labels_fits(result, drawn, kind):
+    labels = ["Pinned: " + ", ".join(["motorcycle relaxation time 2.5 s"] * 6), "800 cells", "1,600 cells", "Exact"]
+    overlays = [Overlay(label, "density", "car", result.x, result.car.density[0]) for label in labels]
+    figure = drawn(result, kind=kind, overlays=overlays)
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    box = legend.get_window_extent()
+    assert {" ".join(text.get_text().split()) for text in legend.get_texts()} >= set(labels)
+    assert box.x0 >= 0 and box.x1 <= figure.bbox.x1 and 0 <= box.y0 < box.y1 < min(a.bbox.y0 for a in figure.axes)
+    assert figure.axes[0].bbox.height > figure.dpi
+
+
+def test_a_signal_has_its_colour_and_a_zoom_leaves_out_what_is_beyond(drawn):
+    run = solver.simulate(solver.load("signalised-street", {"run.duration": 25, "run.cells": 20}))
+
+    def signals(**options):
+        axes = drawn(run, kind="profiles", **options).axes[0]
+        return [(line.get_color(), line.get_linestyle()) for line in axes.lines if "Signal" in line.get_label()]
+
+    assert signals(time=10) == [(SIGNAL_GREEN, "--")] and signals(time=25) == [(SIGNAL_RED, "-")]
+    assert signals(stretch=(0, 100)) == []
+
+
+def test_a_spike_is_marked_and_flattens_nothing(drawn):
+    start = first_frame(solver.load("paper-free-20", {"run.cells": 400, "initial.total_density": 0.25}))
+    start.car.density[0, 100] = 6.0
+    density, _, motorcycles, _, cars, _ = drawn(start).axes
+    assert density.get_ylim()[1] < 0.4 and [text.get_text() for text in density.texts] == ["up to 6"]
+    image = cars.images[0]
+    assert image.get_clim() == pytest.approx((0, 0.3)) and "up to 6" in image.colorbar.ax.get_ylabel()
+    assert (image.colorbar.extend, motorcycles.images[0].colorbar.extend) == ("max", "neither")
+    assert drawn(start, cut_spikes=False).axes[0].get_ylim()[1] > 6

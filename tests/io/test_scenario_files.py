@@ -43,9 +43,29 @@ def test_a_long_drawing_reads_back_exactly(load_text):
     assert load_text(to_text(scenario)) == scenario
 
 
-def test_an_empty_file_is_the_congested_case_with_an_automatic_step(load_text):
+@pytest.mark.parametrize("text", ["", " \r\n\t\n", "\ufeff# my street\n"])
+def test_an_empty_file_is_the_congested_case_with_an_automatic_step_and_a_warning(load_text, text):
     changes = {"title": None, "description": None, "run.time_step": "auto"}
-    assert load_text("") == solver.load("paper-congested-20", changes)
+    with pytest.warns(UserWarning, match="s.toml is empty"):
+        assert load_text(text) == solver.load("paper-congested-20", changes)
+
+
+def test_four_staircases_on_the_finest_grid_fit_in_a_file():
+    longest = [[-1.2345678901234567e-100, 1.2345678901234567e-100]]
+    keys = [f"initial.{name}_{what}" for name in ("motorcycle", "car") for what in ("density", "speed")]
+    short, long = (len(to_text(solver.Scenario().updated(dict.fromkeys(keys, longest * n)))) for n in (10, 12))
+    assert (long - short) * limits.CELLS + limits.TABLE_BYTES < limits.FILE_BYTES  # a cell has two points
+
+
+def test_save_refuses_what_could_not_be_opened_again(tmp_path, monkeypatch):
+    scenario, path = solver.load("road-works"), tmp_path / "s.toml"
+    monkeypatch.setattr(limits, "FILE_BYTES", len(to_text(scenario).encode()))
+    solver.save(scenario, path)
+    with pytest.raises(solver.HetaroError, match="cannot be opened again"):
+        solver.save(scenario.updated({"title": scenario.title + "!"}), path)
+    with pytest.raises(ScenarioError, match="coupled"):
+        solver.save(scenario.model_copy(update={"model": "paper"}), path)
+    assert solver.load(path) == scenario and list(tmp_path.iterdir()) == [path]
 
 
 def test_a_default_scheme_is_left_unwritten():
@@ -62,7 +82,7 @@ def test_files_from_other_editors_load(load_text, encoding, line_end):
 @pytest.mark.parametrize(
     ("text", "key", "words"),
     [
-        ("format = 2\nnew_key = 1", "format", "newer"),
+        ("format = 3\nnew_key = 1", "format", "newer"),
         ("format = true", "format", "must be 1"),
         ("[road]\nwidht = 3", "road.widht", "road.width"),
         ("cells = 30", "cells", "run.cells"),
@@ -86,7 +106,7 @@ def test_files_from_other_editors_load(load_text, encoding, line_end):
         ("[[detector]]\nposition = 201", "detector.0.position", "beyond the end"),
         ("model = 'coupled'\n[inflow]\ntotal = 1", "inflow", "open"),
         ("model = 'coupled'\n[[narrowing]]\nstart = 9\nend = 5\nwidth = 3", "narrowing.0.end", "after the start"),
-        ("model = 'coupled'\n[[narrowing]]\nstart = 1\nend = 5\nwidth = 13", "narrowing.0.width", "wider"),
+        ("model = 'coupled'\n[[narrowing]]\nstart = 1\nend = 5\nwidth = -1", "narrowing.0.width", "from 0 to"),
         ("\n[road]\nwidth = 7,5", "", "line 3"),
         ("[road]\nwidth = 7,5", "", "with a point"),
         ("[road]\nwidth =\u00a07", "", "special space"),
@@ -129,6 +149,7 @@ _keys = st.sampled_from([*FIELDS, "signal.0", "signal.1.red", "narrowing[0].end"
 
 @settings(derandomize=True, deadline=None, max_examples=300, database=None)
 @given(st.dictionaries(_keys, _values | st.none(), max_size=3))
+@pytest.mark.slow
 def test_any_change_gives_a_scenario_or_a_plain_error(changes):
     try:
         scenario = solver.load(EVERY_KEY, changes)
@@ -140,6 +161,7 @@ def test_any_change_gives_a_scenario_or_a_plain_error(changes):
 
 @settings(derandomize=True, deadline=None, max_examples=200, database=None)
 @given(st.integers(0, len(TEXT)), st.integers(0, 20), st.binary(max_size=6))
+@pytest.mark.slow
 def test_any_damage_gives_a_scenario_or_a_plain_error(tmp_path_factory, at, cut, junk):
     path, data = tmp_path_factory.getbasetemp() / "damaged.toml", TEXT.encode()
     path.write_bytes(data[:at] + junk + data[at + cut :])
@@ -199,3 +221,47 @@ def test_far_too_many_features_are_refused_before_parsing(tmp_path):
     (path := tmp_path / "many.toml").write_text("[[signal]]\nposition = 1\n" * 5000 + "not TOML")
     with pytest.raises(ScenarioError, match="signal: at most 1000"):
         solver.load(path)
+
+
+def test_a_table_of_changes_keeps_the_keys_that_it_does_not_name():
+    street = solver.load("signalised-street")
+    for changed in (
+        street.updated({"car": {"max_speed": 12}}),
+        solver.load("signalised-street", {"car": {"max_speed": 12}}),
+    ):
+        assert changed == street.updated({"car.max_speed": 12}) and changed.car.max_occupancy == 0.29
+    assert street.updated({"road": {"width": 9}, "run": {"cells": 50}}) == street.updated(
+        {"road.width": 9, "run.cells": 50}
+    )
+    assert street.updated({"inflow": {"car": 0.5}}).to_dict()["inflow"] == {"car": 0.5}
+    with pytest.raises(solver.ScenarioError, match="not both"):
+        street.updated({"inflow": {"car": 0.5, "total": 1}})
+
+
+def test_the_format_is_the_oldest_that_holds_the_scenario(tmp_path):
+    old = solver.load("signalised-street")
+    for scenario, version in (
+        (old, 1),
+        (new := old.updated({"inflow.car_waiting": 3}), 2),
+        (new.updated({"inflow.car_waiting": 0}), 1),
+    ):
+        solver.save(scenario, tmp_path / "saved.toml")
+        assert (tmp_path / "saved.toml").read_text().startswith(f"format = {version}\n")
+        assert solver.load(tmp_path / "saved.toml") == scenario and scenario.format == version
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: solver.simulate("paper-free-20"),
+        lambda: solver.Simulation(None),
+        lambda: solver.simulate(solver.Scenario(), 3),
+        lambda: solver.Simulation(solver.Scenario(), watch_every="1"),
+        lambda: solver.Simulation.resume(solver.Scenario()),
+        lambda: solver.Scenario().updated("road.width=7"),
+        lambda: solver.Scenario().updated({1: 7}),
+    ],
+)
+def test_running_and_changing_refuse_wrong_types(call):
+    with pytest.raises(solver.ScenarioError, match="must be"):
+        call()

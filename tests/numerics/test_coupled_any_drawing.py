@@ -2,30 +2,19 @@
 
 import numpy as np
 import pytest
-from cases import JAM, block, every_step, far_from_the_paper, random_coupled, run
+from cases import JAM, assert_physical, block, every_step, far_from_the_paper, random_coupled, run
 
 import solver
-from solver.scenario import CLASSES, profiles
 
 
 @pytest.mark.parametrize("seed", range(130))
+@pytest.mark.slow
 def test_any_drawing_stays_physical_and_keeps_its_vehicles(seed):
     case = random_coupled(seed) if seed < 100 else far_from_the_paper(random_coupled(seed), seed)
-    frames, summary = every_step(case)
-    assert frames.time[-1] == case.run.duration
-    assert frames.occupancy.max() <= case.full_occupancy * (1 + 1e-12)
-    for name in CLASSES:
-        figures, density, speed = summary[name], frames.field(name, "density"), frames.field(name, "speed")
-        assert density.min() >= 0
-        assert 0 <= speed.min() <= speed.max() <= case.vehicle(name).max_speed * (1 + 1e-12)
-        assert figures["waiting"] >= 0
-        start = density[0].sum() * case.cell_size + figures["entered"]
-        assert density[-1].sum() * case.cell_size + figures["exited"] == pytest.approx(start, rel=1e-12, abs=0)
-        if case.inflow:
-            demand = profiles.cell_averages(case.demand_profile(name), frames.time[[0, -1]])[0] * case.run.duration
-            assert figures["entered"] + figures["waiting"] == pytest.approx(demand, rel=1e-10)
+    assert_physical(case)
 
 
+@pytest.mark.slow
 def test_many_signals_and_narrowings_each_do_their_part():
     rng, places = np.random.default_rng(0), np.arange(5, 200, 5)
     signals = [{"position": x, "red": rng.uniform(1, 3), "green": rng.uniform(1, 3)} for x in places]

@@ -18,10 +18,10 @@ from cases import (
     smooth_ring,
 )
 
-from solver.exact import arz
-from solver.models.coupled import law_of
+from solver.models.paper import riemann
+from solver.models.paper.equations import Law
 
-CARS = law_of(scenario("coupled", {}), "car")
+CARS = Law(13.8, 13.8, 0.0, 1.0, 13.8 / JAM)  # alone, cars have the paper's pressure with an exponent of 1
 SMOOTH_STARTS = {
     "equilibrium": ({}, False),
     "slow, relaxing": ({}, True),
@@ -38,6 +38,7 @@ PROBLEMS = {
 
 
 @pytest.mark.parametrize("start", SMOOTH_STARTS)
+@pytest.mark.slow
 def test_muscl_is_second_order_on_smooth_mixed_traffic(start):
     changes, slow = SMOOTH_STARTS[start]
     finals = []
@@ -85,19 +86,20 @@ def test_exact_solution_keeps_w_across_the_shock_and_v_across_the_contact():
     middle = 0.3 + (10 - 2) / stiffness
     shock = (middle * 2 - 0.3 * 10) / (middle - 0.3)
     rays = np.array([shock - 1e-9, shock + 1e-9, 2 - 1e-9, 2 + 1e-9])
-    solution = arz.solve(CARS, (0.3, 10), (0.6, 2), rays, width=12)
+    solution = riemann.solve(CARS, (0.3, 10), (0.6, 2), rays)
     np.testing.assert_allclose(solution, [[0.3, middle, middle, 0.6], [10, 2, 2, 2]])
 
 
 # A contact smears like Δx^(2/3) at second order, and like Δx^(1/2) at first.
 @pytest.mark.parametrize(("scheme", "least_order"), [("muscl", 0.5), ("upwind", 0.4)])
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_riemann_problems_with_a_jump_in_w_converge(scheme, least_order, problem):
     left, right = PROBLEMS[problem]
     drawing = {"initial.total_density": jump(100, left[0], right[0]), "initial.car_speed": jump(100, left[1], right[1])}
     changes = {**CARS_ON_OPEN_ROAD, **NO_RELAXATION, **drawing, "run.duration": 6, "run.record_every": 6}
     results = [run("coupled", {**changes, "run.scheme": scheme, "run.cells": cells}) for cells in (200, 400, 800)]
-    errors = [riemann_error(r, "car", lambda ray: arz.solve(CARS, left, right, ray, 12)[0], 100) for r in results]
+    errors = [riemann_error(r, "car", lambda ray: riemann.solve(CARS, left, right, ray)[0], 100) for r in results]
     print(f"{scheme}, {problem}: error {errors[-1]:.1e}, order {order(errors):.2f}")
     assert order(errors) > least_order
 

@@ -48,6 +48,7 @@ def test_a_mixed_queue_is_level_up_to_the_narrowing_and_feeds_it_steadily(scheme
 
 
 @both_schemes
+@pytest.mark.slow
 def test_mixed_traffic_meets_a_red_light_with_two_fronts(scheme):
     road = {"road.ends": "open", "road.length": 60, "signal": always_red(60), "run.cells": 120, "run.duration": 30}
     result = run("coupled", {**road, "motorcycle_share": 0.5, "initial.total_density": 0.3, "run.scheme": scheme})
@@ -63,6 +64,7 @@ def test_mixed_traffic_meets_a_red_light_with_two_fronts(scheme):
 
 
 @both_schemes
+@pytest.mark.slow
 def test_motorcycles_filter_through_standing_cars_to_the_line(scheme):
     drawing = {"initial.car_density": block(150, 250, JAM), "initial.motorcycle_density": block(50, 100, 0.5)}
     road = {"road.length": 300, "road.ends": "open", "signal": always_red(250), "run.cells": 120, "run.duration": 180}
@@ -82,6 +84,7 @@ def test_capacity_of_uniform_traffic(share, capacity):
     assert_close(f"capacity at share {share}", flow, capacity, 0.005)
 
 
+@pytest.mark.slow
 def test_pyclaw_traffic_problem():
     unit_car = {f"car.{key}": 1 for key in ("max_speed", "max_occupancy", "length", "width")}
     road = {"road.length": 2, "road.width": 1, "run.cells": 500, "run.duration": 2, "run.record_every": 2}

@@ -29,6 +29,7 @@ def errors(changes, left, right, grids):
 
 @pytest.mark.parametrize("scheme", ["muscl", "upwind"])
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_two_classes_converge_to_the_exact_solution(scheme, problem):
     changes, left, right = PROBLEMS[problem]
     found = errors({**changes, "run.scheme": scheme}, left, right, (200, 400, 800))
@@ -37,6 +38,7 @@ def test_two_classes_converge_to_the_exact_solution(scheme, problem):
 
 
 @pytest.mark.parametrize("scheme", ["muscl", "upwind"])
+@pytest.mark.slow
 def test_a_queue_leaves_rightly_when_one_class_jams_at_a_third_of_the_other(scheme):
     coarse, fine = errors({"car.max_occupancy": 0.29, "run.scheme": scheme}, (2.4, 0.18), (0, 0), (200, 800))
     assert fine < coarse / 2
@@ -58,6 +60,7 @@ def mixed_traffic(jams, occupancy, part, changes):
     ("jams", "occupancy", "part"),
     [((0.48, 0.29), 0.18, 0.6), ((0.85, 0.43), 0.295, 0.6), ((0.85, 0.29), 0.27, 0.9), ((0.3, 0.9), 0.27, 0.3)],
 )
+@pytest.mark.slow
 def test_ripples_do_not_grow_near_capacity(scheme, jams, occupancy, part):
     rough = occupancy * (1 + 1e-6 * np.random.default_rng(0).standard_normal(40))
     result = run("coupled", mixed_traffic(jams, rough, part, {"run.scheme": scheme, "run.duration": 100}))
@@ -69,6 +72,7 @@ def test_ripples_do_not_grow_near_capacity(scheme, jams, occupancy, part):
     ("jams", "occupancy", "part"),
     [((0.92, 0.62), 0.39, 0.65), ((0.49, 0.67), 0.19, 0.61), ((0.92, 0.26), 0.07, 0.61), ((0.78, 0.31), 0.13, 0.68)],
 )
+@pytest.mark.slow
 def test_a_queue_keeps_both_its_fronts_and_fills_up_to_the_line(scheme, jams, occupancy, part):
     road = {"road.ends": "open", "signal": always_red(200), "run.scheme": scheme, "run.duration": 8}
     case = scenario("coupled", mixed_traffic(jams, occupancy, part, road))

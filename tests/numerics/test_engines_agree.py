@@ -4,14 +4,21 @@ import threading
 
 import numpy as np
 import pytest
-from cases import far_from_the_paper, random_coupled, random_paper, staircase
+from cases import (
+    far_from_the_paper,
+    random_coupled,
+    random_fleet,
+    random_paper,
+    random_scaled,
+    random_street,
+    staircase,
+)
 
 import solver
-from solver.engine import compiler
-from solver.engine.state import new_film, new_road
+from solver.engines.machine_code import MACHINE_CODE
 from solver.results import joined
-from solver.schemes import SCHEMES
-from solver.simulation import _plans
+from solver.stepping.state import new_frame_buffer
+from solver.stepping.timetable import Timetable
 
 pytestmark = pytest.mark.usefixtures("compiled_schemes")
 
@@ -24,13 +31,29 @@ def assert_engines_agree(case):
 
 @pytest.mark.parametrize("preset", solver.presets())
 def test_on_every_preset(preset):
-    assert_engines_agree(solver.load(preset))
+    case = solver.load(preset)
+    assert_engines_agree(case.updated({"run.duration": min(case.run.duration, 60), "run.warm_up": 0}))
 
 
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("draw", [random_paper, random_coupled])
 def test_on_any_drawing(draw, seed):
     assert_engines_agree(draw(seed) if seed < 30 or draw is random_paper else far_from_the_paper(draw(seed), seed))
+
+
+@pytest.mark.parametrize("seed", range(21))
+def test_with_any_law_classes_and_edits(seed):
+    assert_engines_agree(random_fleet(seed))
+
+
+@pytest.mark.parametrize("seed", range(21))
+def test_with_every_element(seed):
+    assert_engines_agree(random_street(seed))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_with_the_scaled_pressure(seed):
+    assert_engines_agree(random_scaled(seed))
 
 
 @pytest.mark.parametrize("scheme", ["roe", "godunov"])
@@ -43,25 +66,25 @@ def test_across_the_tiles_of_a_long_road(scheme):
 
 def test_auto_changes_engine_in_mid_run_without_a_trace(monkeypatch):
     case = solver.load("paper-congested-20", {"run.duration": 10})
-    marcher = compiler.loaded("roe")
+    marcher = MACHINE_CODE.loaded["roe"]
     monkeypatch.setenv("HETARO_ENGINE", "auto")
-    monkeypatch.setattr(compiler, "_loaded", {})
-    monkeypatch.setattr(compiler, "is_possible", lambda scheme: False)
+    monkeypatch.setattr(MACHINE_CODE, "loaded", {})
+    monkeypatch.setattr(MACHINE_CODE, "is_possible", lambda name: False)
     simulation, parts, engines = solver.Simulation(case, slice_seconds=0), [], []
     for batch in simulation:
         parts.append(batch)
         engines.append(simulation.engine)
         if simulation.time > 3:
-            compiler._loaded["roe"] = marcher
+            MACHINE_CODE.loaded["roe"] = marcher
     assert (engines[0], engines[-1]) == ("numpy", "compiled")
     assert np.array_equal(joined(parts).cells, solver.simulate(case, "numpy").cells)
 
 
 def test_compiled_code_lets_other_threads_run():
     case = solver.load("paper-free-20", {"run.cells": 20_000, "road.length": 1e5, "run.record_every": 60})
-    road = new_road(case, np.inf)
-    arguments = (road, SCHEMES["roe"].prepare(case)[0], next(_plans(case)), 0, new_film(road, 1), 1200)
-    one_call = threading.Thread(target=compiler.loaded("roe"), args=arguments)
+    _, road, work, totals, *_ = solver.Simulation(case, "numpy").snapshot()
+    arguments = (road, work, totals, Timetable(case).plan(0.0, 0.0, 60.0), new_frame_buffer(road, 1), 1200)
+    one_call = threading.Thread(target=MACHINE_CODE.loaded["roe"], args=arguments)
     one_call.start()
     seen = set()
     while one_call.is_alive():

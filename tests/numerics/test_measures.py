@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from cases import CAPACITY, CARS_ON_OPEN_ROAD, JAM, TOP_SPEED, always_red, block, free_density, jump, run
 
+import solver
+
 both_models = pytest.mark.parametrize("model", ["paper", "coupled"])
 
 
@@ -89,6 +91,7 @@ def test_detector_speed_at_a_red_light_and_in_its_discharge():
 
 
 @pytest.mark.parametrize("flow", [1.0, 2.0])
+@pytest.mark.slow
 def test_a_signal_cycle_gives_websters_delay_the_shocks_queue_and_capacity(flow):
     signal = [{"position": 100, "red": 15, "green": 20}]
     changes = {"road.length": 100, "run.cells": 100, "signal": signal, "run.duration": 35}
@@ -99,7 +102,10 @@ def test_a_signal_cycle_gives_websters_delay_the_shocks_queue_and_capacity(flow)
     delay, (measured,) = summary["car"]["total_delay_s"] - cruising, summary["signals"]
     print(f"{flow} veh/s: delay {delay:.2f} for {webster:.2f}, {measured}")
     assert delay == pytest.approx(webster, rel=0.005)
-    assert summary["car"]["longest_queue_m"] == pytest.approx(15 * flow / (JAM - density), abs=1)
+    # The queue's tail meets the green light's fan at `met` s of green, and then follows x = c·t − (V + c)·√(met·t).
+    tail, wave = flow / (JAM - density), 13.8 * (1 - 2 * density / JAM)
+    met = 15 * tail / (13.8 - tail)
+    assert summary["car"]["longest_queue_m"] == pytest.approx((13.8 + wave) ** 2 * met / (4 * wave), abs=1)
     assert measured["car_saturation_flow_veh_s"] == pytest.approx(CAPACITY, rel=0.005)
     assert measured["saturated_green_s"] == pytest.approx(15 * flow / (CAPACITY - flow), abs=0.5)
 
@@ -130,3 +136,44 @@ def test_delay_includes_waiting_at_the_entrance():
     changes = {"initial.total_density": 0, "inflow.total": 2, "signal": always_red(0), "run.duration": 10}
     figures = run("coupled", {**CARS_ON_OPEN_ROAD, **changes}).summary["car"]
     assert (figures["waiting"], figures["total_delay_s"], figures["mean_delay_s"]) == pytest.approx((20, 100, 5))
+
+
+def test_long_cells_give_no_speed_above_the_maximum():
+    road = {"road.length": 10_000, "run.duration": 60, "signal.0.red": 0}
+    coarse, fine = (
+        solver.simulate(solver.load("signalised-street", {**road, "run.cells": n})).summary for n in (40, 800)
+    )
+    for name in ("motorcycle", "car"):
+        assert coarse[name]["mean_speed_m_s"] == pytest.approx(fine[name]["mean_speed_m_s"], rel=0.06)
+        assert coarse[name]["total_delay_s"] > 0
+    assert coarse["motorcycle"]["mean_speed_m_s"] < 11
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [6.2, 6.3, 6.6])
+def test_a_mild_narrowing_has_the_queue_that_its_shock_gives(width):
+    flow, jam = 3900 / 3600, 0.29 * 7 / 6.4
+    free = jam / 2 * (1 - np.sqrt(1 - flow / (13.8 * jam / 4)))
+    road = {"road.length": 1200, "run.cells": 240, "run.duration": 300, "signal": [], "detector": []}
+    traffic = {"motorcycle_share": 0, "inflow.total": flow, "initial.total_density": [[1000, free], [1000, 0]]}
+    narrowing = {"narrowing": [{"start": 1000, "end": 1100, "width": width}]}
+    summary = solver.simulate(solver.load("signalised-street", road | traffic | narrowing)).summary
+    queued = jam / 2 * (1 + np.sqrt(1 - width / 7))
+    assert summary["car"]["longest_queue_m"] == pytest.approx(300 * 13.8 * ((free + queued) / jam - 1), abs=10)
+    assert summary["queue_reaches_entrance"] == []
+
+
+@pytest.mark.slow
+def test_motorcycles_that_pass_through_a_queue_of_cars_are_not_in_it():
+    changes = {"run.cells": 100, "run.duration": 120, "motorcycle.max_occupancy": 0.85}
+    summary = solver.simulate(solver.load("signalised-street", changes)).summary
+    assert 0 < summary["motorcycle"]["longest_queue_m"] < 0.5 * summary["car"]["longest_queue_m"]
+
+
+@pytest.mark.slow
+def test_demand_that_never_entered_and_a_queue_at_the_entrance_are_warned_of():
+    result = solver.simulate(solver.load("signalised-street", {"inflow.total": 4, "run.cells": 40}))
+    waiting = result.summary["car"]["waiting"] + result.summary["motorcycle"]["waiting"]
+    never_entered, cut_off = result.warnings
+    assert waiting > 400 and never_entered.startswith(f"{waiting:.0f} of the 800 vehicles")
+    assert "at least" in cut_off and "car" in result.summary["queue_reaches_entrance"]

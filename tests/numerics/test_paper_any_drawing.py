@@ -5,16 +5,17 @@ import pytest
 from cases import NO_RELAXATION, block, every_step, far_from_the_paper, jump, random_paper, run, scenario
 
 import solver
-from solver.scenario import CLASSES
+from solver.inputs.vehicles import BASE_CLASSES
 
 
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.slow
 def test_any_drawing_stays_valid_and_keeps_its_vehicles(seed):
     case = random_paper(seed) if seed < 100 else far_from_the_paper(random_paper(seed), seed)
     frames, summary = every_step(case)
     assert frames.time[-1] == case.run.duration
     assert np.isfinite(frames.cells).all()
-    for name in CLASSES:
+    for name in BASE_CLASSES:
         figures, density = summary[name], frames.field(name, "density")
         assert density.min() >= 0
         assert frames.field(name, "speed").min() > -1e-9
@@ -22,10 +23,11 @@ def test_any_drawing_stays_valid_and_keeps_its_vehicles(seed):
         assert density[-1].sum() * case.cell_size + figures["exited"] == pytest.approx(start, rel=1e-12, abs=0)
 
 
+@pytest.mark.slow
 def test_a_ring_keeps_its_vehicles_through_a_long_overfilled_run():
     result = run("paper", {"initial.total_density": jump(100, 0.5, 1.0), "run.duration": 600})
     assert len(result.warnings) == 1
-    for name in CLASSES:
+    for name in BASE_CLASSES:
         vehicles = result.field(name, "density").sum(axis=1)
         assert vehicles == pytest.approx(vehicles[0], rel=1e-12, abs=0)
 
@@ -84,6 +86,6 @@ def test_a_start_with_waves_too_fast_to_follow_is_refused():
 def test_a_trace_with_an_absurd_momentum_does_no_harm_when_traffic_returns():
     case = scenario("paper", {"initial.total_density": jump(100, 1e-19, 1e-22), "run.duration": 3, **NO_RELAXATION})
     simulation = solver.Simulation(case)
-    simulation._work.car.cells[0].momentum[21:] = -1e-17  # as Roe can leave it in a cell that it empties
+    simulation._state.work.classes[1].cells[0].momentum[21:] = -1e-17  # as Roe can leave it in a cell that it empties
     *_, last = simulation
     assert last.time[-1] == 3 and last.car.speed.min() > 0

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from cases import NO_RELAXATION, jump, order, riemann_error, run
 
-from solver.exact import aw_rascle
-from solver.models.paper import Law
+from solver.models.paper import riemann
+from solver.models.paper.equations import Law
 
 PSI, GAMMA = 6.4 / 12, 2.12
 CARS = Law(13.8, 0.74, 0.0, GAMMA, PSI)
@@ -38,7 +38,7 @@ def random_problem(seed):
 def test_exact_solution_is_the_admissible_weak_solution(seed):
     law, left, right = random_problem(seed)
     ray = np.linspace(-150, 50, 400_001)
-    density, speed = aw_rascle.solve(law, left, right, ray)
+    density, speed = riemann.solve(law, left, right, ray)
     p = (PSI * density) ** law.exponent
     assert (density[0], density[-1]) == pytest.approx((left[0], right[0]))
     # A self-similar weak solution keeps f − ξU + ∫U dξ constant. Across a jump, that is Rankine-Hugoniot.
@@ -48,14 +48,15 @@ def test_exact_solution_is_the_admissible_weak_solution(seed):
     behind = (density > 1e-9) & ((ray < right[1]) | (right[0] == 0))
     np.testing.assert_allclose((speed + p)[behind], left[1] + (PSI * left[0]) ** law.exponent, rtol=1e-10)
     assert np.all(np.diff(speed[behind]) < 1e-3)  # no expansion shock
-    cells = [aw_rascle.Cell(rho, v + (q := np.float64(PSI * rho) ** law.exponent), q) for rho, v in (left, right)]
-    assert aw_rascle.flux_at_origin(law, *cells) == pytest.approx((density * speed)[300_000], abs=1e-9)
+    cells = [riemann.Cell(rho, v + (q := np.float64(PSI * rho) ** law.exponent), q) for rho, v in (left, right)]
+    assert riemann.flux_at_origin(law, *cells) == pytest.approx((density * speed)[300_000], abs=1e-9)
     moving = ray[1:][np.abs(np.diff(density)) > 1e-12]
-    assert np.abs(moving).max(initial=0) <= aw_rascle.fastest_wave(law, *cells) + 1e-3
+    assert np.abs(moving).max(initial=0) <= riemann.fastest_wave(law, *cells) + 1e-3
 
 
 @pytest.mark.parametrize("scheme", ["roe", "godunov"])
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_scheme_converges_to_the_exact_solution(scheme, problem):
     left, right, least_order = PROBLEMS[problem]
     changes = {
@@ -69,7 +70,7 @@ def test_scheme_converges_to_the_exact_solution(scheme, problem):
         "run.record_every": 6,
     }
     results = [run("paper", {**changes, "run.cells": cells}) for cells in (100, 200, 400, 800)]
-    errors = [riemann_error(r, "car", lambda ray: aw_rascle.solve(CARS, left, right, ray)[0], 100) for r in results]
+    errors = [riemann_error(r, "car", lambda ray: riemann.solve(CARS, left, right, ray)[0], 100) for r in results]
     print(f"{scheme}, {problem}: error {errors[-1]:.1e}, order {order(errors):.2f}")
     assert order(errors) > least_order
     assert errors[-1] < 0.005 * max(left[0], right[0])

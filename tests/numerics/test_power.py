@@ -3,8 +3,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from solver.engine.power import power
-from solver.engine.power_table import refined_power, rough_power, tabulate
+from solver.kernels.power import power
+from solver.kernels.power_table import refined_power, rough_power, tabulate
 
 
 def tabulated_power(x, exponent):
@@ -13,6 +13,7 @@ def tabulated_power(x, exponent):
 
 @pytest.mark.parametrize(("function", "least_ulps"), [(power, 2), (tabulated_power, 5)])
 @pytest.mark.parametrize("exponent", [0.1, 1 / 2.23, 1.0, 2.12, 2.23, 4.0, 10.0])
+@pytest.mark.slow
 def test_power_is_within_its_stated_error(function, least_ulps, exponent):
     rng = np.random.default_rng(0)
     x = np.r_[

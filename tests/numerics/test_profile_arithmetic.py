@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solver.scenario import profiles
+from solver.inputs import profiles
 
 RAMP_AND_DROP = ((10.0, 1.0), (20.0, 3.0), (20.0, 0.5))
 PLACES = np.linspace(-20, 120, 1401) + 0.013

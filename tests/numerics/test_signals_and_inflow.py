@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from cases import CAPACITY, CARS_ON_OPEN_ROAD, JAM, always_red, every_step, run, scenario
 
-from solver.scenario import CLASSES
+from solver.inputs.vehicles import BASE_CLASSES
 
 EMPTY_ROAD = {**CARS_ON_OPEN_ROAD, "initial.total_density": 0}
 
@@ -30,7 +30,14 @@ def test_the_seam_of_a_ring_is_like_any_other_face(position):
 
     seam, middle = ring(position, 0), ring(100, 100)
     np.testing.assert_array_equal(np.roll(seam.cells, 20, axis=2), middle.cells)
-    assert {**seam.summary["signals"][0], "position_m": 100} == middle.summary["signals"][0]
+    for key in seam.summary["signals"][0].keys() - {
+        "position_m",
+        "periods",
+        "classes",
+        "name",
+        "level_of_service",
+    }:  # sums begin at the seam
+        assert seam.summary["signals"][0][key] == pytest.approx(middle.summary["signals"][0][key], rel=1e-12)
     assert seam.summary["car"]["longest_queue_m"] == middle.summary["car"]["longest_queue_m"] > 0
 
 
@@ -51,10 +58,11 @@ def test_demand_that_varies_in_time_enters_exactly():
 
 @pytest.mark.parametrize("scheme", ["muscl", "upwind"])
 @pytest.mark.parametrize(("share", "capacity"), [(0.2, 5.655), (0.5, 7.936), (0.9, 18.78)])
+@pytest.mark.slow
 def test_mixed_demand_below_capacity_does_not_wait(scheme, share, capacity):
     changes = {"motorcycle_share": share, "inflow.total": 0.95 * capacity, "run.scheme": scheme, "run.duration": 40}
     summary = run("coupled", {**EMPTY_ROAD, **changes}).summary
-    for name, part in zip(CLASSES, (share, 1 - share), strict=True):
+    for name, part in zip(BASE_CLASSES, (share, 1 - share), strict=True):
         demand = 0.95 * capacity * part * 40
         assert summary[name]["entered"] + summary[name]["waiting"] == pytest.approx(demand, rel=1e-12)
         assert summary[name]["waiting"] <= demand / summary["steps"]

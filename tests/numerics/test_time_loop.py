@@ -11,6 +11,7 @@ from solver.simulation import first_frame
 
 @pytest.mark.parametrize("make", [random_paper, random_coupled])
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_watching_changes_no_bit(make, seed):
     case = make(seed).updated({"detector": [{"position": 50}], "run.record_every": 2.0})
     plain, simulation = solver.simulate(case), solver.Simulation(case, watch_every=0.03, slice_seconds=0.001)

@@ -11,7 +11,7 @@ import pytest
 import solver
 from solver.analysis.equilibrium import diagram, speed_at
 from solver.analysis.stability import growth_rate, verdict
-from solver.scenario import CLASSES
+from solver.inputs.vehicles import BASE_CLASSES
 
 PAGE = " ".join((Path(__file__).parents[2] / "docs" / "paper.md").read_text(encoding="utf-8").split())
 CASES = ("free-20", "free-90", "congested-20", "congested-90")
@@ -40,13 +40,14 @@ def mean_speed(case, name):
     return run(case).summary[name]["mean_speed_m_s"]
 
 
+@pytest.mark.slow
 def test_equilibrium():
     few, many = (diagram(PAPER, share) for share in (0.2, 0.9))
     stops = [each.density[each.speed["car"] == 0][0] for each in (few, many)]
     speeds = [speed_at(PAPER, "car", occupancy(share, 0.3)) for share in (0.2, 0.9)]
     total = np.linspace(0.01, 1, 991)
     gain = np.interp(total, many.density, many.flow["total"]) - np.interp(total, few.density, few.flow["total"])
-    flows = [sum(run(case).summary[name]["mean_flow_veh_s"] for name in CLASSES) for case in CASES]
+    flows = [sum(run(case).summary[name]["mean_flow_veh_s"] for name in BASE_CLASSES) for case in CASES]
     says(
         "cars from {:.2f} to {:.2f} m/s".format(*speeds),
         "Cars stop at a total of {:.2f} and {:.2f} veh/m".format(*stops),
@@ -98,11 +99,12 @@ def test_the_roe_matrix_is_consistent_and_hyperbolic_but_only_nearly_conservativ
     says("off by {:.2f} % with (32), and by {:.2f} %".format(*errors))
 
 
+@pytest.mark.slow
 def test_every_wave_runs_forward_so_the_fix_is_idle_and_the_scheme_is_nearly_upwind():
     slowest, fastest = math.inf, 0.0
     for case in CASES:
         scenario = run(case).scenario
-        for name in CLASSES:
+        for name in BASE_CLASSES:
             density, speed = getattr(run(case), name)
             exponent = scenario.vehicle(name).pressure_exponent
             p = occupancy(scenario.motorcycle_share, density / scenario.share(name)) ** exponent
@@ -124,7 +126,7 @@ def test_the_papers_own_r_and_i_give_the_reverse_of_its_condition():
 def test_the_model_is_unstable_wherever_a_class_moves():
     for share in (0.2, 0.9):
         scenario = PAPER.updated({"motorcycle_share": share})
-        for name in CLASSES:
+        for name in BASE_CLASSES:
             for part in np.linspace(0.01, 0.99, 15):
                 found = verdict(scenario, name, part * scenario.vehicle(name).max_occupancy / occupancy(share, 1))
                 assert found.stable_as_printed and not found.stable
@@ -134,6 +136,7 @@ def test_the_model_is_unstable_wherever_a_class_moves():
 
 
 @pytest.mark.parametrize("cells", [40, 80, 200])
+@pytest.mark.slow
 def test_the_grid_table(cells):
     changes = {"model": "coupled", "run.cells": cells, "run.time_step": "auto", "run.record_every": 0.25}
     peaks = [each.car.density.max() for each in (run("congested-20", cells), solver.simulate(PAPER.updated(changes)))]
@@ -146,14 +149,20 @@ def steepest(case, name, sign):
     return 5 * (1 + (sign * np.diff(density)).argmax())
 
 
+@pytest.mark.slow
 def test_free_traffic():
-    rises = [steepest(case, name, 1) for case in CASES[:2] for name in CLASSES]
+    rises = [steepest(case, name, 1) for case in CASES[:2] for name in BASE_CLASSES]
     ranges = np.ptp(run("free-20").car.density[[0, -1]], axis=1)
     lowest = [
-        int(min(100 * run(case).field(name, "speed")[400:].min() / PAPER.vehicle(name).max_speed for name in CLASSES))
+        int(
+            min(
+                100 * run(case).field(name, "speed")[400:].min() / PAPER.vehicle(name).max_speed
+                for name in BASE_CLASSES
+            )
+        )
         for case in CASES[:2]
     ]
-    gains = [100 * (mean_speed("free-90", name) / mean_speed("free-20", name) - 1) for name in CLASSES]
+    gains = [100 * (mean_speed("free-90", name) / mean_speed("free-20", name) - 1) for name in BASE_CLASSES]
     says(
         f"at 1 s is at {min(rises)} to {max(rises)} m",
         "falls from {:.3f} to {:.3f} veh/m by 60 s".format(*ranges),
@@ -176,7 +185,7 @@ def test_congested_traffic_with_few_motorcycles():
     bike, car = result.motorcycle, result.car
     total, (places, travel) = bike.density + car.density, peak_path("congested-20", "car")
     speeds = (car.flow.sum(axis=1) / car.density.sum(axis=1))[[0, -1]]
-    for name in CLASSES:
+    for name in BASE_CLASSES:
         rise, fall = (steepest("congested-20", name, sign) for sign in (1, -1))
         says(f"rise is at {rise} m and the steepest fall at {fall} m")
     says(
@@ -192,9 +201,9 @@ def test_congested_traffic_with_few_motorcycles():
 
 def test_congested_traffic_with_many_motorcycles():
     result, (places, travel) = run("congested-90"), peak_path("congested-90", "motorcycle")
-    bike, car = (100 * np.ptp(last) / last.mean() for last in (result.field(n, "density")[-1] for n in CLASSES))
+    bike, car = (100 * np.ptp(last) / last.mean() for last in (result.field(n, "density")[-1] for n in BASE_CLASSES))
     heights = result.motorcycle.density[[400, 1200]].max(axis=1)
-    speeds = [mean_speed(case, name) for name in CLASSES for case in CASES[2:]]
+    speeds = [mean_speed(case, name) for name in BASE_CLASSES for case in CASES[2:]]
     says(
         f"ranges over {car:.0f} % for cars and {bike:.0f} % for motorcycles",
         "The peak is at {}, and falls from {:.3f} to {:.3f} veh/m. It travels {}".format(places, *heights, travel),

@@ -29,6 +29,7 @@ def table(folder, number):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
+@pytest.mark.slow
 def test_six_sharp_figures_have_the_papers_panels(redrawn):
     folder, figures = redrawn
     assert sorted(folder.iterdir()) == sorted(paper.paper_files(folder))
@@ -40,6 +41,7 @@ def test_six_sharp_figures_have_the_papers_panels(redrawn):
             assert image.width == 2100 and np.asarray(image.convert("L")).min() == 0
 
 
+@pytest.mark.slow
 def test_figure_1_follows_the_papers_formulas(redrawn):
     data = table(redrawn[0], 1)
     share, total = data["motorcycle_share"], data["total_density_veh_m"]
@@ -55,6 +57,7 @@ def test_figure_1_follows_the_papers_formulas(redrawn):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_snapshots_and_their_curves_match_the_reference(redrawn, case):
     index = CASES.index(case) + 1
     data, expected = table(redrawn[0], index + 1), REFERENCE[REFERENCE["preset"] == f"paper-{case}"]
@@ -65,6 +68,7 @@ def test_snapshots_and_their_curves_match_the_reference(redrawn, case):
         np.testing.assert_allclose(np.ravel(curves), data[column] * (1000, 3.6)[field % 2])
 
 
+@pytest.mark.slow
 def test_the_surfaces_pass_through_the_snapshots(redrawn):
     data = table(redrawn[0], 6)
     assert len(data) == 2 * 241 * 40
@@ -74,6 +78,7 @@ def test_the_surfaces_pass_through_the_snapshots(redrawn):
             np.testing.assert_array_equal(rows[column], table(redrawn[0], number)[column])
 
 
+@pytest.mark.slow
 def test_a_cancel_after_the_first_figure_leaves_the_folder_as_it_was(tmp_path):
     (old := tmp_path / "figure-1-equilibrium.svg").write_text("old")
     fractions = []

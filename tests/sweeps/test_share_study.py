@@ -3,8 +3,8 @@ import pytest
 
 import solver
 from solver import ShareStudy
-from solver.analysis.sweeps import capacity, charts, wording
-from solver.analysis.sweeps.study import EQUIVALENT
+from solver.studies import capacity, charts, wording
+from solver.studies.study import EQUIVALENT
 
 
 def test_capacity_by_share_of_density_has_its_exact_values(ring):
@@ -38,6 +38,7 @@ def test_capacity_by_share_of_flow_is_the_best_of_all_uniform_states(street):
         ({"signal": None, "narrowing": [{"start": 25, "end": 40, "width": 3}]}, "capacity_veh_s"),
     ],
 )
+@pytest.mark.slow
 def test_a_run_carries_a_demand_below_the_capacity_and_not_one_above_it(street, feature, column):
     scenario = street.updated({"detector": None, "road.length": 40, "run.cells": 8, **feature})
     most = ShareStudy(scenario, shares=3)[column][1]
@@ -74,3 +75,12 @@ def test_it_says_where_demand_exceeds_capacity(street):
     assert "from 1,970 to" in wording.finding(study, "traffic")
     assert "shares of 0 to 0.35" in study.notes[-1]
     assert not ShareStudy(street.updated({"inflow.total": 0.5})).notes
+
+
+def test_the_demand_factor_counts_once_and_lost_time_is_no_green():
+    street = solver.load("city-street", {"inflow.car": 0.2, "inflow.motorcycle": 0.1})
+    plain, changed = (
+        solver.ShareStudy(street.updated(changes), 3) for changes in ({}, {"demand_factor": 2, "signal.lost_time": 3})
+    )
+    assert changed["demand_veh_s"] == pytest.approx([0.6] * 3)
+    assert changed["signal_capacity_veh_s"] == pytest.approx(0.9 * plain["signal_capacity_veh_s"])

@@ -7,7 +7,7 @@ from PIL import Image
 
 import solver
 from solver import cli
-from solver.analysis.sweeps import runner
+from solver.studies import evaluator
 from solver.style import CLASS_COLOURS
 
 
@@ -26,6 +26,7 @@ def shows(path, colour):
     return (np.asarray(Image.open(path).convert("RGB")) == list(bytes.fromhex(colour[1:]))).all(axis=2).any()
 
 
+@pytest.mark.slow
 def test_the_csv_has_the_promised_columns_and_reads_back_exactly(hetaro, street, capsys):
     assert hetaro("--vary motorcycle_share=0:1:2 --vary road.width=7,-1 --out s.csv --figure s.png") == 0
     rows, sweep = table("s.csv"), solver.sweep(street, {"motorcycle_share": [0, 1], "road.width": [7, -1]})
@@ -36,6 +37,7 @@ def test_the_csv_has_the_promised_columns_and_reads_back_exactly(hetaro, street,
     assert not said.out and "2 of 4 runs failed" in said.err and "share of flow" in said.err
 
 
+@pytest.mark.slow
 def test_the_study_is_printed_or_drawn(hetaro, capsys):
     assert hetaro("--study --set run.duration=4") == 0
     header, *lines = capsys.readouterr().out.splitlines()
@@ -54,8 +56,8 @@ def test_ctrl_c_writes_the_finished_rows(hetaro, monkeypatch, capsys):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(solver.Sweep, "record", interrupt)
-    monkeypatch.setattr(runner, "_STEPS_WORTH_A_PROCESS", np.inf)
-    assert hetaro("--vary run.duration=2,1e6 --workers 1 --out s.csv") == cli.INTERRUPTED
+    monkeypatch.setattr(evaluator, "_STEPS_WORTH_A_PROCESS", np.inf)
+    assert hetaro("--vary run.duration=2,1e6 --workers 1 --out s.csv") == 130
     assert [row["run.duration"] for row in table("s.csv")] == ["2.0"]
     assert "s.csv holds the 1 finished runs of 2" in capsys.readouterr().err
 
@@ -75,7 +77,7 @@ def test_ctrl_c_writes_the_finished_rows(hetaro, monkeypatch, capsys):
         ("--study --show delay", "nearest is mean_delay_s"),
         ("--study --figure s.bmp", "must end in"),
         ("--study --out nowhere/s.csv", "folder does not exist"),
-        ("--study --out street.toml", "the scenario itself"),
+        ("--study --out street.toml", "would replace the input"),
         ("--study --out s.png --figure s.png", "two different outputs"),
         ("--vary road.width=5 --vary car.width=1 --vary car.length=4 --figure s.png", "one or two"),
     ],
@@ -87,6 +89,7 @@ def test_bad_input_gets_one_message_before_any_run(hetaro, capsys, line, words):
 
 
 @pytest.mark.parametrize("vary", [{"road.width": [7]}, {"road.width": [7], "run.cells": [9, 5]}])
+@pytest.mark.slow
 def test_a_sweep_can_be_drawn_before_it_has_run_and_with_one_value(street, tmp_path, vary):
     solver.save_sweep(solver.Sweep(street, vary), tmp_path / "s.svg", "throughput_veh_s", "traffic")
     text = (tmp_path / "s.svg").read_text()

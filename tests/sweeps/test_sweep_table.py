@@ -5,9 +5,10 @@ import pytest
 
 import solver
 from solver import ScenarioError, Sweep, limits
-from solver.analysis.sweeps import varied
+from solver.studies import varied
 
 
+@pytest.mark.slow
 def test_each_row_is_the_run_that_it_names(street):
     shares, greens = [0.8, 0.2], [5.0, 20.0, 10.0]
     sweep = solver.sweep(street, {"motorcycle_share": np.array(shares), "signal.0.green": greens})
@@ -83,6 +84,7 @@ def test_spans_hold_the_numbers_that_a_person_would_type():
 
 
 @pytest.mark.parametrize("preset", solver.presets())
+@pytest.mark.slow
 def test_every_suggested_range_is_valid(preset):
     scenario = solver.load(preset)
     for key in varied.offered(scenario):
@@ -96,3 +98,8 @@ def test_surprises_are_noted(street):
     assert "replaces the profile" in Sweep(by_class, {"inflow.car": [0]}).notes[0]
     assert "removes inflow.total" in Sweep(street, {"inflow.car": [0]}).notes[0]
     assert not Sweep(street, {"motorcycle_share": [0], "inflow.total": [1]}).notes
+
+
+def test_the_demand_factor_is_offered_under_its_own_name():
+    assert "demand_factor" in varied.offered(solver.load("city-street"))
+    assert varied.number_of("demand_factor").label == "Demand factor"

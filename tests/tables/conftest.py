@@ -49,5 +49,10 @@ def demand(write, remarks):
 
 
 @pytest.fixture
+def count(write, remarks):
+    return lambda content, **choices: solver.read_counts(write(content), warn=remarks.append, **choices)
+
+
+@pytest.fixture
 def observe(write, remarks):
     return lambda content, **choices: solver.read_observations(write(content), warn=remarks.append, **choices)

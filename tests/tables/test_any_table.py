@@ -15,13 +15,13 @@ from hypothesis import strategies as st
 
 import solver
 from solver import ScenarioError
+from solver.inputs.fields import declared_number
 from solver.io.tables import table
 from solver.io.tables.inflow import INFLOW
 from solver.io.tables.observations import OBSERVATIONS
 from solver.io.tables.profile import PROFILE
 from solver.io.tables.questions import Unsettled
 from solver.io.tables.reader import Reader
-from solver.scenario.fields import declared_number
 from solver.scenario.keys import FIELDS, FILE_KEYS
 from solver.simulation import first_frame
 
@@ -35,6 +35,10 @@ HEADERS = [
     ["time_s", "Flow (veh/5 min)", "Cars (veh/h)", "Motorcycles"],
     ["Occupancy", "Car speed (m/s)", "motorcycle_density_veh_m", "car_density_veh_m"],
     ["k", "v", "type", "Motorcycle speed"],
+    ["Time", "Direction", "MC", "Bike"],
+    ["Date", "Hour", "Class 1", "Class 2"],
+    ["From", "To", "NB cars", "SB cars"],
+    ["Timestamp", "Vehicle ID", "Class", "Lane"],
 ]
 _odd = [
     "",
@@ -44,6 +48,9 @@ _odd = [
     "Total",
     "08:15",
     "23:59:59",
+    "08:00-08:15",
+    "21/03/2024",
+    "North",
     "2024-13-01 00:00",
     "1,234",
     "1.234",
@@ -71,7 +78,7 @@ def read_every_way(data, pick=0):
         return
     for kind in (PROFILE, INFLOW, OBSERVATIONS):
         choices = {"columns": {}}
-        for _ in range(8):
+        for _ in range(12):
             try:
                 result = Reader(tables, kind, choices).read(STREET)
             except Unsettled as error:
@@ -98,12 +105,14 @@ def read_every_way(data, pick=0):
 
 @settings(max_examples=400)
 @given(_headers, _rows, st.sampled_from(",;\t "), st.integers(0, 4))
+@pytest.mark.slow
 def test_any_cells(header, rows, separator, pick):
     read_every_way("\n".join(separator.join(row) for row in [header, *rows]).encode(errors="replace"), pick)
 
 
 @settings(max_examples=150)
 @given(st.binary(max_size=60), st.integers(0, 150), st.integers(0, 20))
+@pytest.mark.slow
 def test_any_damage_to_text(junk, at, cut):
     data = (LINKED / "profile.csv").read_bytes()
     read_every_way(junk)
@@ -124,6 +133,7 @@ def workbook_parts():
 @given(
     st.sampled_from(["sheet1", "workbook.xml", "styles", "Types"]), st.floats(0, 1), st.text('019A"<>e-', max_size=9)
 )
+@pytest.mark.slow
 def test_any_damage_to_a_workbook(workbook_parts, part, where, junk):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, data in workbook_parts.items():
@@ -159,6 +169,7 @@ _keys = st.sampled_from([(section, name) for section, names in FILE_KEYS.items()
 
 @settings(max_examples=150)
 @given(st.dictionaries(_keys, _values, max_size=2))
+@pytest.mark.slow
 def test_any_keys_about_tables(tmp_path_factory, changes):
     data = tomllib.loads((LINKED / "scenario.toml").read_text(encoding="utf-8"))
     for section in FILE_KEYS:

@@ -3,7 +3,9 @@ import pytest
 
 import solver
 from solver import ScenarioError, cli
+from solver.analysis.fit import best_of, fit_every_law
 from solver.analysis.observations import Observations
+from solver.laws import LAWS
 
 OCCUPANCY = np.linspace(0.02, 0.3, 15)
 
@@ -119,6 +121,7 @@ def test_the_command_asks_for_both_units_at_once_and_writes_nothing(fit_command,
     assert not (tmp_path / "fitted.toml").exists()
 
 
+@pytest.mark.slow
 def test_the_command_gives_a_street_whose_queues_form_and_clear(fit_command):
     _, printed, scenario = fit_command("--set", "road.width=3.5")
     assert (scenario.car.max_speed, scenario.car.max_occupancy) == pytest.approx((20, 0.12 * 6.4 / 3.5))
@@ -141,3 +144,67 @@ def test_the_command_never_writes_over_the_observations(fit_command, tmp_path):
     before = (path := tmp_path / "table.csv").read_bytes()
     assert fit_command("--out", str(path))[0] == 2
     assert path.read_bytes() == before
+
+
+def under_law(law, occupancy, noise=0.0):
+    """Speeds of cars with V = 14, A = 0.3 and C = 5."""
+    u = 5 / 14 * (0.3 / occupancy - 1)
+    parts = {"linear": 1 - occupancy / 0.3, "triangular": np.minimum(1, u), "newell": 1 - np.exp(-u)}
+    speed = 14 * parts[law] + np.random.default_rng(4).normal(0, noise, len(occupancy))
+    return Observations("seen.csv", {"car": (occupancy, speed)})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", LAWS)
+def test_the_law_that_made_the_data_has_the_least_held_out_error_and_is_found_again(law):
+    best = best_of(fit_every_law(under_law(law, np.linspace(0.01, 0.28, 200), 0.2)).values())
+    truth = {"max_speed": 14, "max_occupancy": 0.3} | ({} if law == "linear" else {"wave_speed": 5})
+    assert (best.law, best.warnings) == (law, []) and best.held_out_error == pytest.approx(0.2, rel=0.1)
+    assert best.lines["car"].fitted_keys == pytest.approx(truth, rel=0.04)
+    scenario = best.applied_to(solver.load("city-street"))
+    z = np.array([0.03, 0.2])
+    assert scenario.equations.equilibrium_speed("car", z) == pytest.approx(under_law(law, z).points("car")[1], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("law", "span", "noise", "open_keys"),
+    [
+        ("triangular", (0.1, 0.28), 0.0, ("max_speed",)),
+        ("triangular", (0.1, 0.28), 0.3, ("max_speed",)),
+        ("triangular", (0.01, 0.088), 0.4, ("max_occupancy", "wave_speed")),
+        ("newell", (0.01, 0.05), 0.3, ("max_occupancy", "wave_speed")),
+    ],
+)
+@pytest.mark.slow
+def test_it_says_what_the_data_cannot_determine(law, span, noise, open_keys):
+    fit = solver.fit_speeds(under_law(law, np.linspace(*span, 60), noise), law=law)
+    assert fit.lines["car"].undetermined == open_keys and "cannot determine the max" in fit.warnings[0]
+
+
+def test_an_unlikely_wave_speed_is_named():
+    (warning,) = solver.fit_speeds(
+        Observations("seen.csv", {"car": (OCCUPANCY, np.minimum(8, 0.32 / OCCUPANCY - 1))}), law="triangular"
+    ).warnings
+    assert "3.6 km/h is unlikely" in warning
+
+
+def test_an_unknown_law_is_refused():
+    with pytest.raises(ScenarioError, match="law: must be linear or triangular or newell, not 'all'"):
+        solver.fit_speeds(under_law("linear", OCCUPANCY), law="all")
+
+
+@pytest.mark.slow
+def test_the_command_compares_the_laws_and_writes_the_best_on_a_street(write, tmp_path, capsys):
+    path = write(table("occupancy,car_speed_m_s", *under_law("triangular", OCCUPANCY).points("car")))
+    command = ["fit", str(path), "--out", str(tmp_path / "fitted.toml")]
+    assert cli.main([*command, "--law", "all"], None) == 0
+    rows = {line[:40].strip(): line[40:].strip() for line in capsys.readouterr().out.splitlines()}
+    assert float(rows["triangular"]) < 0.1 < float(rows["newell"]) < float(rows["linear"])
+    street = solver.load(tmp_path / "fitted.toml")
+    assert (street.law, street.motorcycle) == ("triangular", solver.load("city-street").motorcycle)
+    assert (street.car.max_speed, street.car.max_occupancy, street.car.wave_speed) == pytest.approx((14, 0.3, 5))
+    assert cli.main([*command, "--scenario", "city-street"], None) == 0
+    assert "Motorcycles were not fitted" in capsys.readouterr().err
+    assert solver.load(tmp_path / "fitted.toml").law == "linear"
+    assert cli.main([*command, "--scenario", "paper-free-20", "--law", "newell"], None) == 2
+    assert 'needs model = "coupled"' in capsys.readouterr().err

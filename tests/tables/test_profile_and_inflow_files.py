@@ -6,8 +6,9 @@ import pytest
 
 import solver
 from solver import ScenarioError, cli
+from solver.inputs import profiles
+from solver.inputs.vehicles import BASE_CLASSES
 from solver.io.tables.questions import Unsettled
-from solver.scenario import CLASSES, profiles
 from solver.scenario.keys import FILE_KEYS
 from solver.simulation import first_frame
 
@@ -36,6 +37,7 @@ def test_saving_keeps_the_numbers_and_needs_the_tables_no_more(tmp_path):
         ("red-light-filtering", {"run.cells": 70}),
     ],
 )
+@pytest.mark.slow
 def test_an_exported_frame_reads_back_exactly(tmp_path, remarks, preset, changes):
     changes = {**changes, "run.duration": 20, "run.record_every": 10}
     settings = [f"--set={key}={value}" for key, value in changes.items()]
@@ -44,7 +46,7 @@ def test_an_exported_frame_reads_back_exactly(tmp_path, remarks, preset, changes
     result = solver.simulate(solver.load(preset, changes))
     for frame, index in (("last", 2), (10, 1)):
         scenario = solver.load(preset, {**changes, "initial.file": path, "initial.frame": frame}, warn=remarks.append)
-        for name in CLASSES:
+        for name in BASE_CLASSES:
             again = first_frame(scenario)
             assert np.array_equal(again.field(name, "density")[0], result.field(name, "density")[index])
             np.testing.assert_allclose(again.field(name, "speed")[0], result.field(name, "speed")[index], atol=1e-13)
@@ -65,12 +67,12 @@ def test_jumps_survive_any_order_of_rows(start, order):
 
 
 def test_classes_by_row_and_by_difference(start, remarks):
-    by_row = start("x_m,Vehicle type,k_veh_m\n0,Car,0.1\n0,Motorbike,0.3\n9,Car,0.2\n9,Bus,0.5")
+    by_row = start("x_m,Vehicle type,k_veh_m\n0,Car,0.1\n0,Motorbike,0.3\n9,Car,0.2\n9,Cart,0.5")
     assert (by_row.car_density, by_row.motorcycle_density) == (((0, 0.1), (9, 0.2)), 0.3)
-    assert "line 5 (“Bus”" in remarks[0]
+    assert "line 5 (“Cart”" in remarks[0]
     assert start("x_m,Total (veh/m),Cars (veh/m)\n0,0.75,0.25\n9,0.75,0.25").motorcycle_density == 0.5
-    assert start("x_m,Mopeds (veh/m),Cars (veh/m)\n0,0.75,0.25\n9,0.75,0.25").motorcycle_density is None
-    assert "not “Mopeds (veh/m)”" in remarks[-1]
+    assert start("x_m,Hovercraft (veh/m),Cars (veh/m)\n0,0.75,0.25\n9,0.75,0.25").motorcycle_density is None
+    assert "not “Hovercraft (veh/m)”" in remarks[-1]
 
 
 def test_the_paper_models_share_is_compared_with_the_files(write, remarks):
@@ -208,6 +210,7 @@ def test_a_missing_count_is_no_demand_and_is_reported(demand, remarks):
     assert "line 3" in remarks[0] and "the demand is 0" in remarks[1]
 
 
+@pytest.mark.slow
 def test_every_vehicle_that_our_detector_counted_arrives_again(tmp_path):
     small = ["--set=run.cells=30", "--set=run.duration=60", "--set=detector.1.position=50"]
     path = tmp_path / "d.csv"
@@ -215,6 +218,17 @@ def test_every_vehicle_that_our_detector_counted_arrives_again(tmp_path):
     counted = np.genfromtxt(path, delimiter=",", names=True)[-1]
     changes = {"inflow.file": path, "inflow.detector": 1, "run.cells": 30, "run.duration": 70}
     summary = solver.simulate(solver.load("signalised-street", changes)).summary
-    for name in CLASSES:
+    for name in BASE_CLASSES:
         assert counted[f"{name}_cumulative_veh"] > 10
         assert summary[name]["entered"] + summary[name]["waiting"] == pytest.approx(counted[f"{name}_cumulative_veh"])
+
+
+def test_a_named_column_without_values_is_reported(demand, remarks):
+    inflow = demand("time (s),Cars (veh/h),Motorcycles (veh/h),Remarks\n0,360,,\n60,360,,\n")
+    assert (inflow.car, inflow.motorcycle) == (pytest.approx(0.1), None)
+    assert [text.split(": ")[1] for text in remarks] == ["There are no values under “Motorcycles (veh/h)”."]
+
+
+def test_the_last_frame_is_the_latest_on_the_clock(start):
+    frames = "Time,x_m,car_density_veh_m\n9:55,0,0.1\n9:55,90,0.1\n10:00,0,0.2\n10:00,90,0.2"
+    assert [start(frames, frame=frame).car_density for frame in ("first", "last")] == [0.1, 0.2]

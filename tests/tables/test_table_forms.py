@@ -200,7 +200,7 @@ def test_limits(start, monkeypatch, limit, most, form):
 def test_a_workbook_that_unpacks_too_large_is_refused_unread(write, monkeypatch):
     with zipfile.ZipFile(path := write({"Data": CELLS}), "a", zipfile.ZIP_DEFLATED) as book:
         book.writestr("padding", bytes(2_000_000))
-    monkeypatch.setattr(limits, "FILE_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1_000_000)
     with pytest.raises(ScenarioError, match="unpacks to more than the limit of 1 MB"):
         solver.read_observations(path)
 

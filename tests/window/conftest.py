@@ -3,6 +3,7 @@ import gc
 import pytest
 from PySide6.QtCore import QEvent, QSettings, QThread
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from shiboken6 import isValid
 from user import User, wait
 
 import solver
@@ -53,6 +54,8 @@ def launch(qtbot, tmp_path, answers):
 
     yield open_window
     answers.button = QMessageBox.StandardButton.Discard
+    QApplication.clipboard().clear()  # without a screen, what Python has left there crashes its exit
+    windows = list(filter(isValid, windows))  # a test may have deleted those that it closed
     for window in windows:
         assert not window.isVisible() or window.close()
     assert not [each for each in gc.get_objects() if issubclass(type(each), QThread) and _running(each)]
@@ -60,6 +63,7 @@ def launch(qtbot, tmp_path, answers):
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
+    gc.freeze()  # Qt's connections keep some of it alive, and later tests need not go through that again
     gc.enable()  # the window turned it off
 
 

@@ -4,10 +4,10 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QDialogButtonBox
 from user import has_colour, pixels
 
-from hetaro_gui import theme
 from hetaro_gui.dialogs.points import PointsDialog
 from hetaro_gui.editor.targets import Target
-from solver.scenario import profiles
+from hetaro_gui.widgets import theme
+from solver.inputs import profiles
 
 PIXEL = 0.012  # veh/m: what one pixel of the editor's height is worth, and a little
 
@@ -48,6 +48,7 @@ def test_the_line_tool_ignores_the_way_between_its_ends(user):
     assert user.total_density[18] == pytest.approx(0.3)
 
 
+@pytest.mark.slow
 def test_a_block_has_sharp_edges_on_cell_faces(user):
     user.keys("K")
     user.drag((81, 0.2), (39, 0.8))
@@ -55,6 +56,7 @@ def test_a_block_has_sharp_edges_on_cell_faces(user):
     assert user.total_density[[7, 16]] == pytest.approx(0.3, abs=1e-15)
 
 
+@pytest.mark.slow
 def test_smoothing_rounds_a_step_without_overshoot(user):
     user.keys("S")
     user.drag(*[(x, 0.5) for x in (120, 130, 140, 130, 120, 130)])
@@ -64,6 +66,7 @@ def test_smoothing_rounds_a_step_without_overshoot(user):
     assert around.sum() == pytest.approx(6 * 0.3 + 6 * 0.6, rel=0.01)
 
 
+@pytest.mark.slow
 def test_erasing_empties_the_road(user):
     user.keys("E")
     user.drag((50, 0.9), (100, 0.1))
@@ -71,6 +74,7 @@ def test_erasing_empties_the_road(user):
     assert user.total_density[8] == pytest.approx(0.3)
 
 
+@pytest.mark.slow
 def test_drawing_one_class_keeps_the_other_and_the_limit(user):
     cars = user.window.document.start.car.density[0]
     user.choose(user.window.editor.target, Target("motorcycle", "density"))
@@ -81,6 +85,7 @@ def test_drawing_one_class_keeps_the_other_and_the_limit(user):
     assert user.total_density[28] == pytest.approx(1.0)
 
 
+@pytest.mark.slow
 def test_speeds_can_be_drawn_and_erased_to_equilibrium(user):
     equilibrium = user.window.document.start.car.speed[0]
     user.choose(user.window.editor.target, Target("car", "speed"))
@@ -91,12 +96,14 @@ def test_speeds_can_be_drawn_and_erased_to_equilibrium(user):
     assert user.window.document.start.car.speed[0] == pytest.approx(equilibrium)
 
 
+@pytest.mark.slow
 def test_drawing_follows_the_chosen_units(launch):
     user = launch(units="traffic")
     user.drag((20, 800), (60, 800))
     assert user.total_density[7] == pytest.approx(0.8, abs=PIXEL)
 
 
+@pytest.mark.slow
 def test_escape_drops_a_stroke(user):
     before = user.scenario
     user.drag((20, 0.8), (100, 0.4), release=False)
@@ -107,6 +114,7 @@ def test_escape_drops_a_stroke(user):
     assert not user.window.document.undo_stack.canUndo()
 
 
+@pytest.mark.slow
 def test_undo_and_redo_cover_strokes_and_parameters(user):
     states = [user.scenario]
     user.drag((20, 0.8), (50, 0.7), (100, 0.4))
@@ -121,6 +129,7 @@ def test_undo_and_redo_cover_strokes_and_parameters(user):
         assert user.scenario == state
 
 
+@pytest.mark.slow
 def test_a_drawing_survives_new_cells_and_a_new_length(user):
     user.drag((20, 0.8), (33, 0.1), (100, 0.4))
     drawn = user.total_density
@@ -130,6 +139,7 @@ def test_a_drawing_survives_new_cells_and_a_new_length(user):
     assert user.total_density == pytest.approx(drawn, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_exact_values_by_keyboard(user):
     user.keys("V")
     dialog = QApplication.activeModalWidget()
@@ -139,6 +149,7 @@ def test_exact_values_by_keyboard(user):
     assert profiles.evaluate(user.scenario.initial.total_density, [9, 10, 42, 43]).tolist() == [0.3, 1.25, 1.25, 0.3]
 
 
+@pytest.mark.slow
 def test_bad_points_are_named_and_nothing_is_lost(user):
     before = user.scenario
     user.keys("V")

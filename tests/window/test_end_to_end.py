@@ -35,6 +35,7 @@ def desktop(tmp_path):
             server.terminate()
 
 
+@pytest.mark.slow
 def test_draw_run_export_and_read_back(desktop, tmp_path):
     def xdotool(*words):
         command = ["xdotool", *map(str, words)]
@@ -62,6 +63,9 @@ def test_draw_run_export_and_read_back(desktop, tmp_path):
             xdotool("mousemove", "--window", window, 390, 190, "mousedown", 1)
             xdotool("mousemove", "--window", window, 450, 185, "mousemove", "--window", window, 520, 200, "mouseup", 1)
             xdotool("key", "space", "sleep", 2)
+            xdotool("mousemove", "--window", window, 700, 380, "mousedown", 1)  # on the live plot, as it runs
+            xdotool("mousemove", "--window", window, 740, 370, "mousemove", "--window", window, 780, 380, "mouseup", 1)
+            xdotool("sleep", 2)
             save(["alt+f", "e", "f"], "^Export this frame", "frame.csv")
             save(["ctrl+e"], "^Export$", "run.csv")
             save(["ctrl+shift+e"], "^Export a figure", "figure.png")
@@ -74,11 +78,12 @@ def test_draw_run_export_and_read_back(desktop, tmp_path):
     assert "Traceback" not in errors
 
     expected = solver.simulate(solver.load(tmp_path / "drawn.toml"))
-    assert expected.car.density[0, :20].max() > 0.5  # the preset has 0.24 there
+    assert expected.car.density[0, 50:80].max() > 0.8  # the preset has less than 0.62 there
+    (edit,) = expected.scenario.edit
     run, frame = (np.genfromtxt(tmp_path / name, delimiter=",", names=True) for name in ("run.csv", "frame.csv"))
-    assert np.array_equal(run["car_density_veh_m"].reshape(61, 40), expected.car.density)
-    assert frame["time_s"][0] > 0
-    assert frame["car_density_veh_m"].sum() == pytest.approx(expected.car.density[0].sum())
+    assert np.array_equal(run["car_density_veh_m"].reshape(121, 400), expected.car.density)
+    assert frame["time_s"][0] >= edit.time > 0
+    assert frame["car_density_veh_m"].sum() == pytest.approx(expected.car.density[-1].sum())
     with Image.open(tmp_path / "figure.png") as figure:
         assert figure.width > 1500
         assert len(np.unique(np.asarray(figure.convert("L")))) > 100

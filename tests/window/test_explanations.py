@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF
 from user import has_colour, pixels, wait_until
 
 import solver
-from hetaro_gui import theme
 from hetaro_gui.dialogs.title import TitleDialog
+from hetaro_gui.widgets import theme
 from solver.analysis.observations import Observations
 from solver.io.naming import description_of, title_of
 from solver.style import CLASS_COLOURS
@@ -37,9 +37,10 @@ def key_labels(user):
     return [entry.label for view in (user.window.speed, user.window.density) for entry in view.key.entries]
 
 
+@pytest.mark.slow
 def test_a_shock_is_listed_marked_and_drawn_as_a_chord(watcher):
-    ((who, _, place, measured, expected),) = watcher.tab("Shocks").table.texts()
-    assert "Cars" in who and float(place) == pytest.approx(100, abs=4)
+    ((who, place, time, theory, measured, expected),) = watcher.tab("Shocks").table.texts()
+    assert "Cars" in who and (place, time, theory) == ("98–102", "0", "0")
     assert [float(measured), float(expected)] == pytest.approx([SHOCK_SPEED] * 2, rel=0.02)
 
     plot = watcher.window.speed.plot
@@ -58,6 +59,20 @@ def test_a_shock_is_listed_marked_and_drawn_as_a_chord(watcher):
     assert has_colour(pixels(diagram.plot), theme.current().red, diagram.plot.to_pixel(density.mean(), flow.mean()))
 
 
+@pytest.mark.slow
+def test_a_birth_is_a_range_beside_the_breaking_time_or_the_reason_that_there_is_none(launch):
+    user = launch(changes={**SHOCK, "initial.total_density": [[40, 0.2], [100, 0.9]], "run.duration": 7})
+    user.run_to_end()
+    view, breaking = user.tab("Shocks"), 1.3875 / (2 * 13.8) * 60 / 0.7
+    ((_, _, born, theory, _, _),) = view.table.texts()
+    least, most = map(float, born.split("–"))
+    assert least < breaking < most <= least + 3 and theory == f"{breaking:.2f}"
+    user.set("motorcycle_share", "0.2")
+    user.run_to_end()
+    assert view.table.columnCount() == 5 and "one class alone" in view.caption.text()
+
+
+@pytest.mark.slow
 def test_a_click_on_the_map_picks_a_shock_and_an_edit_forgets_it(watcher):
     plot = watcher.window.space_time.plot
     watcher.click(plot.viewport(), plot.to_pixel(100 + 7 * SHOCK_SPEED, 7).toPoint())
@@ -66,6 +81,7 @@ def test_a_click_on_the_map_picks_a_shock_and_an_edit_forgets_it(watcher):
     assert watcher.session.shocks.selected() is None and watcher.tab("Shocks").table.texts() == []
 
 
+@pytest.mark.slow
 def test_characteristics_can_be_laid_over_the_map(watcher):
     view = watcher.window.space_time
     watcher.choose(view.lines, "waves")
@@ -75,6 +91,7 @@ def test_characteristics_can_be_laid_over_the_map(watcher):
     assert far_behind.any() and slopes[far_behind] == pytest.approx(13.8 * (1 - 0.2 / 1.3875), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_exact_solution_is_drawn_with_its_error(watcher):
     x, density = watcher.window.density.reference_curves[-1].getData()
     assert np.interp([115, 123], x, density) == pytest.approx([0.1, 0.9])
@@ -87,6 +104,7 @@ def test_the_exact_solution_is_drawn_with_its_error(watcher):
     assert "There is none" in watcher.tab("Checks").exact.text()
 
 
+@pytest.mark.slow
 def test_the_diagram_shows_cells_other_shares_and_observations(watcher):
     diagram = watcher.tab("Diagram")
     density, flow = diagram.dots["total"].getData()
@@ -103,17 +121,19 @@ def test_the_diagram_shows_cells_other_shares_and_observations(watcher):
     assert np.ravel(diagram.seen["car"].getData()) == pytest.approx([1.3875 / 2, 6.0])
 
 
+@pytest.mark.slow
 def test_stability_gives_both_criteria_and_the_growth_rate(user):
     view = user.tab("Stability")
     user.type_into(view.density, "0.6")
     assert [row[1:] for row in view.table.texts()] == [["unstable"] * 2, ["stable"] * 2]
     powers, rates = view.curves["car"].getData()
     assert np.interp(np.log10([10, 200]), powers, rates) == pytest.approx([0.596, 0.0380], rel=0.01)
-    user.window.switch_model("coupled")
+    user.window.menus.models["coupled"].trigger()
     assert [row[1:] for row in view.table.texts()] == [["stable"] * 2, ["–"] * 2]
 
 
 @pytest.mark.parametrize(("model", "converges"), [("paper", False), ("coupled", True)])
+@pytest.mark.slow
 def test_the_grid_check_overlays_finer_runs_and_gives_a_verdict(launch, model, converges):
     user = launch(changes={"model": model, "run.duration": 20})
     user.keys("Ctrl+G")
@@ -126,6 +146,7 @@ def test_the_grid_check_overlays_finer_runs_and_gives_a_verdict(launch, model, c
     assert key_labels(user) == [] and not checks.remove.isVisible()
 
 
+@pytest.mark.slow
 def test_a_cancelled_grid_check_can_be_started_again(launch):
     user = launch(changes={"run.cells": 400})
     user.keys("Ctrl+G")
@@ -134,6 +155,7 @@ def test_a_cancelled_grid_check_can_be_started_again(launch):
     assert user.session.references.grid is None
 
 
+@pytest.mark.slow
 def test_a_pinned_run_stays_under_the_next_one(user):
     pinned = solver.simulate(user.scenario)
     user.keys("P")
@@ -148,6 +170,7 @@ def test_a_pinned_run_stays_under_the_next_one(user):
     assert key_labels(user) == []
 
 
+@pytest.mark.slow
 def test_an_exported_figure_holds_what_is_laid_over_the_run_and_no_stale_title(watcher, answers, tmp_path):
     watcher.keys("P")
     watcher.set("road.width", "11")
@@ -156,11 +179,12 @@ def test_an_exported_figure_holds_what_is_laid_over_the_run_and_no_stale_title(w
     answers.file = tmp_path / "figure.svg"
     watcher.keys("Ctrl+Shift+E")
     watcher.settle()
-    words = re.findall("<!-- (.*) -->", answers.file.read_text(encoding="utf-8"))
-    assert {"Pinned: road width 12 m", "Characteristics", "Shocks", "Coupled model"} <= set(words)
+    words = re.findall(">([^<]*)</text>", answers.file.read_text(encoding="utf-8"))
+    assert {"Pinned: road width 12 m", "Characteristics", "Shocks", "Shared-road model"} <= set(words)
     assert any(each.startswith("Exact") for each in words) and not any("congested" in each for each in words)
 
 
+@pytest.mark.slow
 def test_the_title_and_description_can_be_typed(user):
     dialog = TitleDialog(user.window, user.window.document)
     dialog.open()
@@ -170,6 +194,7 @@ def test_the_title_and_description_can_be_typed(user):
     assert (title_of(user.scenario), description_of(user.scenario)) == ("My street", "")
 
 
+@pytest.mark.slow
 def test_a_shock_that_is_still_gathering_shows_no_speed(launch):
     ramp = [[11, 0.3], [11, 0.353], [34.6, 1.267], [34.6, 0.3]]
     user = launch("shock-forming", {"initial.total_density": ramp, "run.duration": 5})
@@ -177,4 +202,4 @@ def test_a_shock_that_is_still_gathering_shows_no_speed(launch):
     shock = user.session.shocks.found[0]
     assert shock.speed[shock.settled].max() < user.scenario.car.max_speed < shock.speed.max()
     user.session.seek(float(shock.time[~shock.settled][0]))
-    assert user.tab("Shocks").table.texts()[0][3:] == ["changing"] * 2
+    assert user.tab("Shocks").table.texts()[0][-2:] == ["changing"] * 2

@@ -43,6 +43,7 @@ def held(monkeypatch):
     release.set()
 
 
+@pytest.mark.slow
 def test_an_animation_is_written_and_a_letter_without_a_font_is_told(launch, answers, folder):
     user = launch(changes={"run.duration": 1, "title": "Ring \U00018b00"})
     answers.file = folder / "ring"
@@ -54,6 +55,7 @@ def test_an_animation_is_written_and_a_letter_without_a_font_is_told(launch, ans
 
 
 @pytest.mark.parametrize("command", ["animation", "paper"])
+@pytest.mark.slow
 def test_progress_shows_and_cancel_writes_nothing(user, answers, folder, held, command):
     answers.file = folder if command == "paper" else folder / "run.gif"
     choose(user, command)
@@ -66,6 +68,7 @@ def test_progress_shows_and_cancel_writes_nothing(user, answers, folder, held, c
     assert not list(folder.iterdir()) and "done" not in user.window.banner.messages
 
 
+@pytest.mark.slow
 def test_the_papers_figures_ask_before_replacing_and_follow_the_units(launch, answers, folder, monkeypatch):
     calls = []
     monkeypatch.setattr(paper, "draw_paper", lambda where, progress, **options: calls.append((where, options)))

@@ -8,6 +8,7 @@ import solver
 from solver.cli import main
 
 
+@pytest.mark.slow
 def test_save_and_open_again_from_the_recent_files(launch, answers, tmp_path):
     user = launch()
     user.drag((20, 0.8), (100, 0.4))
@@ -26,17 +27,7 @@ def test_save_and_open_again_from_the_recent_files(launch, answers, tmp_path):
     assert again.window.windowTitle().startswith("mine")
 
 
-def test_the_menu_opens_every_preset(user):
-    menu = user.window.files.presets_menu
-    menu.aboutToShow.emit()
-    entries = {entry.data(): entry for entry in menu.actions() if entry.data()}
-    assert sorted(entries) == solver.presets()
-    for name, entry in entries.items():
-        entry.trigger()
-        assert user.scenario == solver.load(name)
-        assert user.scenario.description in user.window.banner.text.text()
-
-
+@pytest.mark.slow
 def test_a_bad_file_is_named_and_changes_nothing(user, answers, tmp_path):
     before, answers.file = user.scenario, tmp_path / "bad.toml"
     answers.file.write_text("[road]\nwidht = 3\n")
@@ -45,6 +36,7 @@ def test_a_bad_file_is_named_and_changes_nothing(user, answers, tmp_path):
     assert user.scenario == before
 
 
+@pytest.mark.slow
 def test_unsaved_work_is_asked_about(user, answers, tmp_path):
     user.drag((20, 0.8), (100, 0.4))
     answers.button = QMessageBox.StandardButton.Cancel
@@ -57,6 +49,7 @@ def test_unsaved_work_is_asked_about(user, answers, tmp_path):
     assert solver.load(answers.file) == user.scenario
 
 
+@pytest.mark.slow
 def test_the_window_and_the_command_write_the_same_csv(user, answers, tmp_path):
     user.drag((20, 0.8), (100, 0.0), (120, 0.0))
     solver.save(user.scenario, tmp_path / "drawn.toml")
@@ -67,6 +60,7 @@ def test_the_window_and_the_command_write_the_same_csv(user, answers, tmp_path):
     assert answers.file.read_bytes() == (tmp_path / "command.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_one_frame_as_csv(user, answers, tmp_path):
     user.run_to_end()
     user.session.seek(3)
@@ -79,6 +73,7 @@ def test_one_frame_as_csv(user, answers, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["overview", "profiles", "map"])
+@pytest.mark.slow
 def test_figures_export_even_before_a_run(user, answers, tmp_path, kind):
     answers.file = tmp_path / "figure.png"
     user.window.exports.commands[kind].trigger()
@@ -87,6 +82,7 @@ def test_figures_export_even_before_a_run(user, answers, tmp_path, kind):
         assert image.info["dpi"] == pytest.approx((300, 300), abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_failed_export_says_why(user, answers, tmp_path):
     answers.file = tmp_path / "gone" / "run.csv"
     user.keys("Ctrl+E")
@@ -94,6 +90,7 @@ def test_a_failed_export_says_why(user, answers, tmp_path):
     assert "folder does not exist" in user.window.banner.text.text()
 
 
+@pytest.mark.slow
 def test_a_cancelled_export_leaves_the_old_file(launch, answers, tmp_path):
     user = launch(changes={"run.duration": 1e6})
     answers.file = tmp_path / "out" / "run.csv"
@@ -106,11 +103,12 @@ def test_a_cancelled_export_leaves_the_old_file(launch, answers, tmp_path):
     assert [path.read_text() for path in answers.file.parent.iterdir()] == ["old"]
 
 
+@pytest.mark.slow
 def test_layout_and_choices_are_remembered(launch):
     user = launch()
     user.window.preferences.choose("units", "traffic")
     user.click(user.window.parameters.sections["Cars"].fold)
-    user.window.centralWidget().moveSplitter(330, 1)
+    user.window.stage.moveSplitter(330, 1)
     user.window.close()
     again = launch().window
     assert again.preferences["units"] == "traffic"
@@ -126,6 +124,7 @@ def test_layout_and_choices_are_remembered(launch):
         b"[General]\nunits=3,4\nrecent=@Variant(\\0\\0\\0\\x7f)\n[layout]\npanel=@ByteArray(zz)\nwindow=7\n",
     ],
 )
+@pytest.mark.slow
 def test_damaged_settings_do_not_stop_the_launch(launch, tmp_path, content):
     (tmp_path / "settings").mkdir()
     (tmp_path / "settings" / "hetaro.ini").write_bytes(content)
@@ -134,6 +133,7 @@ def test_damaged_settings_do_not_stop_the_launch(launch, tmp_path, content):
     assert window.preferences["units"] == "si"
 
 
+@pytest.mark.slow
 def test_unsaved_work_is_offered_after_a_crash_but_not_from_a_living_window(launch, tmp_path):
     first = launch()
     first.drag((20, 0.8), (100, 0.4))

@@ -1,6 +1,8 @@
 import gc
 import threading
 
+import pytest
+
 
 class Cycle:
     def __init__(self, freed_by):
@@ -10,6 +12,7 @@ class Cycle:
         self.freed_by.add(threading.current_thread())
 
 
+@pytest.mark.slow
 def test_a_busy_worker_never_collects_garbage_and_the_window_does(user):
     freed_by = set()
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMessageBox
 from user import LEFT, NO_KEYS, has_colour, pixels
 
@@ -54,6 +55,7 @@ def told(user):
 
 
 @pytest.mark.parametrize("way", ["menu", "open", "drop", "drop on the map", "paste"])
+@pytest.mark.slow
 def test_a_profile_comes_in_every_way_and_is_one_step_to_undo(user, answers, file, way):
     before, answers.file = user.scenario, file(PROFILE)
     if way == "menu":
@@ -71,6 +73,7 @@ def test_a_profile_comes_in_every_way_and_is_one_step_to_undo(user, answers, fil
     assert user.scenario == before
 
 
+@pytest.mark.slow
 def test_an_exported_frame_brings_its_grid(user, tmp_path):
     changes = {"road.length": 317.3, "run.cells": 53, "run.duration": 5}
     frame = solver.simulate(solver.load("paper-free-20", changes)).take([-1])
@@ -80,6 +83,7 @@ def test_an_exported_frame_brings_its_grid(user, tmp_path):
     assert "317.3 m long, in 53 cells" in told(user)
 
 
+@pytest.mark.slow
 def test_the_preview_asks_for_columns_and_units_before_anything_changes(user):
     before = user.scenario
     paste(user, "Ort\tDichte\t<b>Notiz</b>\n0\t100\ta\n200\t300\tb")
@@ -98,6 +102,7 @@ def test_the_preview_asks_for_columns_and_units_before_anything_changes(user):
     assert user.scenario.initial.total_density == ((0, 0.1), (200, 0.3))
 
 
+@pytest.mark.slow
 def test_what_would_be_assumed_is_shown_first_and_cancel_changes_nothing(user):
     before = user.scenario
     paste(user, "x,density\n0,0.1\n200,0.2")
@@ -116,6 +121,91 @@ def test_counts_make_the_road_ready_for_them_and_offer_the_duration(user):
     assert user.scenario.run.duration == 120
 
 
+SHEET = """Time,Way,MC,LV,HV,Xyz
+7:00-7:15,N,400,100,20,5
+7:00-7:15,S,1,2,3,4
+7:15-7:30,N,500,120,25,6
+7:15-7:30,S,1,2,3,4"""
+
+
+def balance(preview):
+    return {name.strip("━╍┉ "): figures for name, *figures in preview.counts.balance.texts()}
+
+
+def answer(user, choice, value):
+    user.choose(choice, value)
+    user.settle()
+
+
+@pytest.mark.slow
+def test_the_preview_of_counts_shows_roles_demand_and_balance_and_takes_changes(user, file):
+    before = user.scenario
+    drop(user, file(SHEET))
+    preview = dialog(user)
+    assert not preview.import_button.isEnabled() and balance(preview) == {}
+    answer(user, preview.answers["group"], "N")
+    roles = ["time", "group", "motorcycle_flow", "car_flow", "truck_flow", ""]
+    assert [choice.value for choice in preview.grid.roles] == roles
+    assert (balance(preview)["Trucks"], balance(preview)["“Xyz”"]) == (["45", "45"], ["11", "not used"])
+    plot = preview.counts.plot
+    assert has_colour(pixels(plot), CLASS_COLOURS["motorcycle"], plot.to_pixel(1200, 2000))
+    answer(user, preview.grid.roles[5], "car_flow")
+    answer(user, preview.grid.roles[4], "")
+    assert (balance(preview)["Cars"], balance(preview)["“HV”"]) == (["231", "231"], ["45", "not used"])
+    assert user.scenario == before
+    user.click(preview.import_button)
+    assert (user.scenario.run.clock_start, user.scenario.classes) == (7 * 3600, ("motorcycle", "car"))
+    assert "900 motorcycles and 231 cars" in told(user) and "street vehicles" in told(user)
+    assert (user.scenario.law, user.scenario.car.max_occupancy) == ("triangular", 0.274)
+    user.keys("Ctrl+Z")
+    assert user.scenario == before
+
+
+@pytest.mark.slow
+def test_counts_turn_the_opening_scene_into_a_street_that_can_run(launch, file):
+    user = launch("first-shock")
+    drop(user, file(SHEET))
+    preview = dialog(user)
+    answer(user, preview.answers["group"], "N")
+    user.click(preview.import_button)
+    assert user.scenario.law == "triangular" and "lowered to 37 %" in told(user)
+    user.scenario.equations.check_start()
+
+
+@pytest.mark.slow
+def test_a_mapping_serves_the_next_sheet(user, file, answers, tmp_path):
+    drop(user, file(SHEET))
+    preview = dialog(user)
+    answer(user, preview.answers["group"], "S")
+    answer(user, preview.grid.roles[5], "bus_flow")
+    answers.file = tmp_path / "mapping.toml"
+    user.click(preview.save_button)
+    user.click(preview.import_button)
+    assert "bus" in user.scenario.classes
+    drop(user, file(SHEET.replace(",4", ",40"), "next.csv"))  # the same header needs no file
+    preview = dialog(user)
+    assert balance(preview)["Buses"] == ["80", "80"]
+    preview.reject()
+    drop(user, file("Xyz,Way,Time\n1,N,9:00\n2,S,9:00\n3,N,9:15\n5,S,9:15", "other.csv"))
+    user.click((preview := dialog(user)).load_button)
+    user.settle()
+    assert balance(preview) == {"Buses": ["7", "7"]}
+    preview.reject()
+
+
+@pytest.mark.slow
+def test_labels_get_their_classes_and_hours_can_be_typed(user, file, answers):
+    answers.file = file("Class,7:00,8:00,9:00\nBike,10,20,30\nCar,1,2,3")
+    user.window.imports.commands[1].trigger()
+    preview = dialog(user)
+    answer(user, preview.questions.labels["Bike"], "bicycle")
+    user.type_into(preview.answers["period"].lineEdit(), "8:00-10:00")
+    user.settle()
+    assert preview.isVisible() and balance(preview) == {"Cars": ["5", "5"], "Bicycles": ["50", "50"]}
+    preview.reject()
+
+
+@pytest.mark.slow
 def test_what_is_no_table_is_refused_in_the_banner(user, file):
     before = user.scenario
     paste(user, "Dear colleague")
@@ -124,6 +214,7 @@ def test_what_is_no_table_is_refused_in_the_banner(user, file):
     assert "one file at a time" in told(user) and user.scenario == before
 
 
+@pytest.mark.slow
 def test_a_scenario_whose_table_is_ambiguous_asks_and_then_opens(user, file):
     file("x_m,k\n0,100\n9,?\n200,300")
     drop(user, path := file("[initial]\nfile = 'table.csv'", "s.toml"))
@@ -136,6 +227,19 @@ def test_a_scenario_whose_table_is_ambiguous_asks_and_then_opens(user, file):
     assert user.window.document.origin.path == path and "Skipped 1 row" in told(user)
 
 
+@pytest.mark.slow
+def test_a_scenario_that_names_counts_asks_for_the_group_and_gives_the_balance(user, file):
+    file(SHEET)
+    drop(user, file("model = 'coupled'\n[road]\nends = 'open'\n[inflow]\nfile = 'table.csv'", "s.toml"))
+    preview = dialog(user)
+    answer(user, preview.answers["group"], "S")
+    answer(user, preview.grid.roles[5], "bus_flow")
+    user.click(preview.import_button)
+    user.settle()
+    assert "Of the sheet's 20 vehicles, the scenario has 2 motorcycles, 4 cars, 8 buses and 6 trucks" in told(user)
+
+
+@pytest.mark.slow
 def test_observations_are_fitted_and_run_with_one_drop_and_one_click(user, file):
     shown = []
     user.set("car.length", "5")
@@ -155,6 +259,7 @@ def test_observations_are_fitted_and_run_with_one_drop_and_one_click(user, file)
     assert shown[-1] is None and not user.window.imports.refit.isEnabled()
 
 
+@pytest.mark.slow
 def test_the_fit_follows_the_width_and_goes_into_the_open_scenario(user, answers):
     user.set("run.duration", "7")
     paste(user, "Cars (veh/m),Car speed (m/s)\n0.025,15\n0.05,10\n0.075,5")
@@ -170,6 +275,26 @@ def test_the_fit_follows_the_width_and_goes_into_the_open_scenario(user, answers
     assert (user.scenario.car.max_occupancy, user.scenario.run.duration) == (0.74, 7)
 
 
+@pytest.mark.slow
+def test_the_laws_are_compared_and_the_chosen_one_is_used(user):
+    rows = (f"{z / 100},{min(14, 5 * (30 / z - 1))}" for z in range(2, 28, 2))
+    paste(user, "\n".join(["occupancy,car_speed_m_s", *rows]))
+    fit = dialog(user)
+    user.settle()
+    assert "The triangular law has the least" in fit.comparison.text() and fit.law.value == "linear"
+    QTest.keyClick(fit.law, Qt.Key.Key_Down)
+    assert has_colour(pixels(fit.plot), CLASS_COLOURS["car"], fit.plot.to_pixel(0.15, 5))
+    user.click(fit.use_button)
+    assert (user.scenario.law, user.scenario.car.wave_speed) == ("triangular", pytest.approx(5))
+    assert "shared-road model" in told(user) and "Motorcycles were not fitted" in told(user)
+    user.window.imports.refit.trigger()
+    fit = dialog(user)
+    user.settle()
+    user.click(fit.street_button)
+    assert user.scenario.law == "triangular" and user.scenario.motorcycle == solver.load("city-street").motorcycle
+
+
+@pytest.mark.slow
 def test_a_fit_that_makes_no_sense_cannot_be_used(user):
     paste(user, "occupancy,car_speed_m_s\n0.1,5\n0.2,6\n0.3,7")
     fit = dialog(user)

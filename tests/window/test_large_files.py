@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QDialog, QMessageBox
 from user import wait, wait_until
 
 import solver
-from hetaro_gui.background import Cancelled
+from hetaro_gui.state.background import Cancelled
 from solver.io import scenario_file
 
 
@@ -16,6 +16,7 @@ def large(tmp_path):
     return path
 
 
+@pytest.mark.slow
 def test_a_large_file_opens_in_the_background(user, large, tmp_path):
     expected = solver.load(large)
     solver.save(expected, tmp_path / "whole.toml")
@@ -28,6 +29,7 @@ def test_a_large_file_opens_in_the_background(user, large, tmp_path):
         assert user.window.document.origin == (path, expected)
 
 
+@pytest.mark.slow
 def test_a_fault_in_a_large_file_is_named(user, large):
     with (large.parent / "start.csv").open("a") as table:
         table.write("200,-5\n")
@@ -36,6 +38,7 @@ def test_a_fault_in_a_large_file_is_named(user, large):
     assert "large.toml was not opened. initial.file: start.csv, line 10002" in user.window.banner.text.text()
 
 
+@pytest.mark.slow
 def test_what_is_opened_later_wins(user, large):
     user.window.files.open(large)
     user.window.files.open("signalised-street")
@@ -43,6 +46,7 @@ def test_what_is_opened_later_wins(user, large):
     assert user.scenario == solver.load("signalised-street")
 
 
+@pytest.mark.slow
 def test_it_waits_for_a_dialog_and_asks_about_edits_made_meanwhile(user, large, answers):
     user.window.files.open(large)
     user.window.document.edit({"road.width": 9}, "width")

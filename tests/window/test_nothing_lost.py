@@ -25,6 +25,7 @@ application.exec()
 
 
 @pytest.mark.parametrize("power_cut", [False, True])
+@pytest.mark.slow
 def test_unsaved_work_outlives_a_killed_process(launch, tmp_path, power_cut):
     folder = tmp_path / "settings"
     command = [sys.executable, "-c", DOOMED, folder / "hetaro.ini"]
@@ -55,6 +56,7 @@ def _as_shown():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="such a name cannot be a file's")
+@pytest.mark.slow
 def test_names_and_titles_stay_text_everywhere(launch, answers, tmp_path):
     user = launch("signalised-street", {"title": ODD, "description": ODD, "run.duration": 2, "run.cells": 20})
     window, seen = user.window, []
@@ -83,11 +85,13 @@ def test_names_and_titles_stay_text_everywhere(launch, answers, tmp_path):
     assert [text for text in seen if "<img src=x><b>bold" not in text] == []
 
 
+@pytest.mark.slow
 def test_a_sweeps_export_that_fails_after_its_dialog_is_closed_is_told(launch, answers, tmp_path):
     user = launch("signalised-street", {"run.duration": 2, "run.cells": 20})
     user.window.sweeps.study()
     user.settle()
     dialog, answers.file = user.window.sweeps.dialogs["study"], tmp_path / "gone" / "study.csv"
+    wait_until(dialog.csv_button.isEnabled)
     dialog.csv_button.click()
     dialog.close()
     user.settle()

@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 from user import LEFT, NO_KEYS, has_colour, pixels
 
 import solver
-from hetaro_gui import theme
 from hetaro_gui.editor.targets import Target
-from solver.style import CLASS_COLOURS
+from hetaro_gui.widgets import theme
 
 COUPLED = {"model": "coupled", "run.duration": 20, "run.time_step": "auto"}
 SIGNAL = {**COUPLED, "signal": [{"position": 100, "red": 8, "green": 100}], "detector": [{"position": 50}]}
 
 
+@pytest.mark.slow
 def test_the_model_switch_keeps_the_drawing(user):
     user.drag((20, 0.8), (100, 0.4))
     user.choose(user.window.parameters.fields["run.scheme"].choice, "godunov")
@@ -22,6 +22,7 @@ def test_the_model_switch_keeps_the_drawing(user):
     assert (user.scenario.model, user.scenario.scheme, user.scenario.initial) == ("coupled", "muscl", drawn)
 
 
+@pytest.mark.slow
 def test_the_overfill_warning_reruns_with_the_coupled_model(launch):
     user = launch(changes={"initial.total_density": [[100, 0.5], [100, 1.0]], "run.duration": 5})
     user.run_to_end()
@@ -41,6 +42,7 @@ def test_a_signal_under_the_paper_model_offers_the_switch(user):
     assert (user.scenario.model, user.scenario.signal[0].position) == ("coupled", 100)
 
 
+@pytest.mark.slow
 def test_what_the_paper_model_cannot_hold_comes_back(launch):
     user = launch(changes=SIGNAL)
     before = user.scenario
@@ -51,6 +53,7 @@ def test_what_the_paper_model_cannot_hold_comes_back(launch):
 
 
 @pytest.mark.parametrize(("key", "kind"), [("G", "signal"), ("D", "detector")])
+@pytest.mark.slow
 def test_add_drag_remove_and_undo(launch, key, kind):
     user = launch(changes=COUPLED)
     initial = user.scenario.initial
@@ -79,7 +82,7 @@ def test_a_narrowing_is_dragged_out_moved_resized_and_edited(launch):
     QTest.mouseDClick(user.canvas.viewport(), LEFT, NO_KEYS, user.grip(80))
     popup = QApplication.activePopupWidget()
     user.type_into(popup.form.fields["narrowing.0.width"].edit, "4.5")
-    assert dict(user.scenario.narrowing[0]) == {"start": 50, "end": 110, "width": 4.5}
+    assert user.scenario.to_dict()["narrowing"] == [{"start": 50, "end": 110, "width": 4.5}]
     user.click(popup.remove)
     assert not user.scenario.narrowing
 
@@ -94,6 +97,7 @@ def test_the_brush_cannot_overfill_a_narrowing(launch):
         assert not user.window.banner.messages
 
 
+@pytest.mark.slow
 def test_an_overfull_start_names_the_place_and_can_be_mended(launch):
     user = launch(changes=COUPLED)
     user.set("road.width", "3")
@@ -105,6 +109,7 @@ def test_an_overfull_start_names_the_place_and_can_be_mended(launch):
     assert not user.window.banner.messages
 
 
+@pytest.mark.slow
 def test_signals_show_on_every_plot_and_red_phases_on_the_map(launch):
     user = launch(changes=SIGNAL)
     user.run_to_end()
@@ -118,9 +123,13 @@ def test_signals_show_on_every_plot_and_red_phases_on_the_map(launch):
             assert has_colour(pixels(plot), theme.current().red, place) == red
 
 
-def test_inflow_opens_the_road_and_waiting_shows_in_the_results(launch):
+@pytest.mark.slow
+def test_an_open_road_offers_an_inflow_and_waiting_shows_in_the_results(launch):
     user = launch(changes=COUPLED)
     panel = user.window.parameters.inflow
+    assert not panel.isVisible()
+    user.choose(user.window.parameters.fields["road.ends"].choice, "open")
+    assert panel.isVisible()
     user.choose(panel.kind, "total")
     user.type_into(panel.fields["total"].edit, "20")
     assert (user.scenario.road.ends, user.scenario.inflow.total) == ("open", 20)
@@ -132,6 +141,7 @@ def test_inflow_opens_the_road_and_waiting_shows_in_the_results(launch):
     assert float(rows["Mean speed (m/s)"]) == pytest.approx(summary["mean_speed_m_s"], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_detector_view_plots_the_cumulative_count(launch):
     user = launch(changes=SIGNAL)
     view = user.tab("Detectors")
@@ -139,13 +149,21 @@ def test_the_detector_view_plots_the_cumulative_count(launch):
     assert np.array_equal(view.curves["car"].yData, solver.simulate(user.scenario).detectors[0].car.cumulative)
 
 
-def test_the_road_view_shows_vehicles_only_where_they_are(launch):
-    platoon = {"initial.car_density": [[20, 0], [20, 0.5], [60, 0.5], [60, 0]], "road.ends": "open"}
-    user = launch(changes={**COUPLED, **platoon})
-    view = user.tab("Road")
-    for position, expected in ((40, True), (85, False), (140, False)):
-        x, y, _ = view.place(np.array([position]), 0.0)
-        assert has_colour(pixels(view), CLASS_COLOURS["car"], QPointF(x[0], y[0]), reach=20) == expected
+@pytest.mark.slow
+def test_the_detectors_tab_comes_and_goes_with_the_detectors_and_names_them(user):
+    assert "Detectors" not in user.window.views
+    user.window.document.edit({"detector": [{"position": 50, "name": "Bridge"}]}, "add detector")
+    assert user.tab("Detectors").detector.currentText() == "Bridge, 50 m"
+    user.keys("Ctrl+Z")
+    assert "Detectors" not in user.window.views and user.window.views.count() == 6
+
+
+@pytest.mark.slow
+def test_escape_puts_a_placing_tool_away(user):
+    user.keys("D")
+    user.keys("Escape")
+    user.drag((20, 0.8), (100, 0.8))
+    assert not user.scenario.detector and user.total_density[10] == pytest.approx(0.8, abs=0.03)
 
 
 def test_crowded_features_get_a_few_rows_of_handles_and_a_short_list(launch):
@@ -153,3 +171,12 @@ def test_crowded_features_get_a_few_rows_of_handles_and_a_short_list(launch):
     user.drag(user.grip(100), user.grip(50))
     assert [each.position for each in user.scenario.detector].count(50) == 1
     assert len(user.window.parameters.features.buttons) == 30
+
+
+def test_tab_from_the_last_field_of_a_form_reaches_done_before_remove(launch):
+    popup = launch("city-street", {"run.duration": 1}).open_form("signal")
+    buttons = []
+    while len(buttons) < 2:
+        popup.focusNextChild()
+        buttons += [popup.focusWidget().text()] if isinstance(popup.focusWidget(), QPushButton) else []
+    assert buttons == ["Done", "Remove"]

@@ -1,14 +1,16 @@
 import csv
+import re
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 from user import has_colour, pixels, wait, wait_until
 
 import solver
-from hetaro_gui import theme
+from hetaro_gui.widgets import theme
 from solver.style import CLASS_COLOURS
 
 QUICK = {"run.cells": 12, "run.duration": 10, "run.record_every": 10}
@@ -30,7 +32,7 @@ def ask_for(user, *spans):
 
 
 def finish(dialog):
-    wait_until(lambda: not dialog.job.running)
+    wait_until(lambda: not (dialog.job.running or dialog.board.building))
     wait(30)
     return dialog
 
@@ -45,6 +47,7 @@ def click_row(user, plot, row):
     user.click(plot.viewport(), plot.pixels_of([row])[0].toPoint())
 
 
+@pytest.mark.slow
 def test_the_study_takes_one_command_and_a_click_opens_a_run(user):
     before = user.scenario
     user.keys("Ctrl+Shift+M")
@@ -67,6 +70,7 @@ def test_the_study_takes_one_command_and_a_click_opens_a_run(user):
     assert finish(dialog).job.sweep.scenario.road.width == 9 and "9 m wide" in dialog.subject.text()
 
 
+@pytest.mark.slow
 def test_the_street_study_asks_before_it_replaces_unsaved_work(user, answers):
     user.set("road.width", "9")
     answers.button = QMessageBox.StandardButton.Cancel
@@ -75,16 +79,17 @@ def test_the_street_study_asks_before_it_replaces_unsaved_work(user, answers):
     answers.button = QMessageBox.StandardButton.Discard
     user.window.sweeps.commands[1].trigger()
     dialog = user.window.sweeps.dialogs["study"]
-    assert dialog.job.running and dialog.job.sweep.scenario == solver.load("signalised-street")
+    wait_until(lambda: dialog.job.sweep is not None)
+    assert dialog.job.running and dialog.job.sweep.scenario == solver.load("city-street")
     assert user.window.close()  # in mid-sweep
     assert any("not finished" in text for text in answers.questions) and not dialog.isVisible()
 
 
+@pytest.mark.slow
 def test_a_map_puts_each_run_in_its_place_and_exports_it(user, answers, tmp_path):
     dialog = swept(user, ("inflow.total", "3600", "1800", "2"), ("road.width", "-1", "9", "3"))
     user.choose(dialog.figure, "entered")
-    wait(30)
-    plot = dialog.board.plots[2]
+    plot = finish(dialog).board.plots[2]
     picture = pixels(plot)
     for demand, entered in ((1800, 5), (3600, 10)):
         colour = plot.bar.colorMap().map(entered / plot.bar.levels()[1], "qcolor")
@@ -111,10 +116,12 @@ def test_a_map_puts_each_run_in_its_place_and_exports_it(user, answers, tmp_path
 
 
 @pytest.mark.parametrize("how", ["button", "status bar", "escape"])
+@pytest.mark.slow
 def test_results_show_as_they_come_and_outlive_a_cancel(user, how):
     dialog = ask_for(user, ("run.duration", "5", "1e6", "2"))
     QTest.keyClick(dialog.form.rows[0].count, Qt.Key.Key_Return)
     wait_until(lambda: "1 of 2" in dialog.status.text())
+    wait_until(lambda: not dialog.board.building)
     plot, sweep = dialog.board.plots[0], dialog.job.sweep
     assert has_colour(pixels(plot), CLASS_COLOURS["car"], plot.to_pixel(5, sweep["car_mean_delay_s"][0]))
     if how == "escape":
@@ -127,6 +134,17 @@ def test_results_show_as_they_come_and_outlive_a_cancel(user, how):
     assert dialog.job.running and dialog.job.sweep is sweep and sweep.finished.tolist() == [True, False]
 
 
+@pytest.mark.slow
+def test_a_study_that_is_cancelled_while_it_is_made_can_be_run_again(user):
+    user.window.sweeps.study()
+    dialog = user.window.sweeps.dialogs["study"]
+    user.click(dialog.cancel_button)
+    assert finish(dialog).job.sweep is None
+    user.click(dialog.run_button)
+    assert finish(dialog).job.sweep.finished.all() and len(dialog.board.plots) == 3
+
+
+@pytest.mark.slow
 def test_bad_input_is_named_and_the_last_results_stay(user):
     dialog = swept(user, ("road.width", "5", "9", "2"))
     sweep = dialog.job.sweep
@@ -134,18 +152,19 @@ def test_bad_input_is_named_and_the_last_results_stay(user):
         ([("road.width", "wide")], "Road width: “wide” is not a number"),
         ([("road.width", "5", "9", "2.5")], "whole number"),
         ([("road.width", "5", "9", "1e9")], "at most 100,000 runs"),
-        ([("road.width", "5", "9", "2"), ("road.width",)], "two different keys"),
+        ([("road.width", "5", "9", "2"), ("road.width",)], "two different parameters"),
     ):
         assert words in swept(user, *spans).fault.text() and dialog.fault.isVisible() and dialog.job.sweep is sweep
     assert "No run of the sweep can start" in swept(user, ("road.width", "-5", "-9"), ("",)).fault.text()
 
 
+@pytest.mark.slow
 def test_the_form_and_the_charts_follow_units_and_scenario(user):
     dialog = swept(user, ("inflow.total", "1800", "2700", "2"), ("road.width", "5", "9", "1"))
     user.window.preferences.choose("units", "si")
     user.window.preferences.choose("units", "traffic")
     user.window.preferences.choose("units", "si")
-    row, plot = dialog.form.rows[0], dialog.board.plots[2]
+    row, plot = dialog.form.rows[0], finish(dialog).board.plots[2]
     assert (row.start.text(), row.stop.text(), row.unit.text()) == ("0.5", "0.75", "veh/s")
     assert plot.plotItem.getAxis("bottom").labelText == "Total inflow (veh/s)"
     assert plot.plotItem.getAxis("bottom").autoSIPrefixScale == plot.bar.axis.autoSIPrefixScale == 1
@@ -153,6 +172,7 @@ def test_the_form_and_the_charts_follow_units_and_scenario(user):
     assert [each.key.value for each in dialog.form.rows] == ["motorcycle_share", "road.width"]
 
 
+@pytest.mark.slow
 def test_a_run_opened_by_keyboard_never_becomes_an_edit_of_another_file(user, tmp_path):
     dialog = swept(user, ("road.width", "5", "9", "3"))
     solver.save(solver.load("paper-free-20"), tmp_path / "other.toml")
@@ -161,3 +181,16 @@ def test_a_run_opened_by_keyboard_never_becomes_an_edit_of_another_file(user, tm
         QTest.keyClick(dialog.board.plots[0], key)
     assert user.scenario == dialog.job.sweep.scenario_at(2) and user.window.document.origin.path is None
     assert np.isfinite(dialog.job.sweep["car_mean_delay_s"]).all() and "road width 9 m" in dialog.reading.text()
+
+
+@pytest.mark.slow
+def test_the_charts_are_copied_and_their_figure_names_the_scheme(user, answers, tmp_path):
+    dialog = swept(user, ("motorcycle_share", "0", "1", "2"))
+    dialog.activateWindow()
+    user.click(dialog.board.plots[0].viewport(), QPoint(2, 2))
+    QTest.keySequence(dialog.board.plots[0], "Ctrl+C")
+    assert QGuiApplication.clipboard().image().size() == dialog.board.size()
+    answers.file = tmp_path / "sweep.svg"
+    user.click(dialog.figure_button)
+    user.settle()
+    assert "MUSCL scheme, 12 cells" in " ".join(re.findall(">([^<]*)</text>", answers.file.read_text()))

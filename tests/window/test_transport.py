@@ -4,12 +4,13 @@ from PySide6.QtCore import QPoint
 from user import has_colour, pixels, wait, wait_until
 
 import solver
-from hetaro_gui import history, worker
+from hetaro_gui.state import history
 from solver.style import CLASS_COLOURS
 
 LONG = {"run.duration": 50_000, "run.cells": 2000, "run.time_step": "auto"}
 
 
+@pytest.mark.slow
 def test_space_plays_to_the_end_and_draws_both_classes(user):
     user.choose(user.window.transport.rate, 30.0)
     user.keys("Space")
@@ -26,6 +27,7 @@ def test_space_plays_to_the_end_and_draws_both_classes(user):
                 assert has_colour(picture, colour, place)
 
 
+@pytest.mark.slow
 def test_the_map_is_bright_where_the_cars_are(user):
     user.run_to_end()
     plot = user.window.space_time.plot
@@ -34,6 +36,7 @@ def test_the_map_is_bright_where_the_cars_are(user):
     assert picture[dense.y(), dense.x()].sum() > picture[thin.y(), thin.x()].sum() + 200
 
 
+@pytest.mark.slow
 def test_motion_is_smooth_between_recorded_frames(user):
     times = []
     user.session.moved.connect(lambda: times.append(user.session.time))
@@ -46,6 +49,7 @@ def test_motion_is_smooth_between_recorded_frames(user):
     assert np.diff(user.session.run.history.frames.time).max() < 0.11
 
 
+@pytest.mark.slow
 def test_step_goes_to_the_recorded_frames_and_reset_to_the_start(user):
     for expected in (1, 2):
         user.keys("Right")
@@ -58,6 +62,7 @@ def test_step_goes_to_the_recorded_frames_and_reset_to_the_start(user):
     assert user.window.transport.clock.text() == "t = 0.000 s"
 
 
+@pytest.mark.slow
 def test_the_slider_and_the_map_go_to_a_time(user):
     user.run_to_end()
     timeline, plot = user.window.transport.timeline, user.window.space_time.plot
@@ -67,6 +72,7 @@ def test_the_slider_and_the_map_go_to_a_time(user):
     assert user.session.time == 2
 
 
+@pytest.mark.slow
 def test_continuing_from_a_frame_carries_on_the_same_run(user):
     whole = solver.simulate(user.scenario)
     user.run_to_end()
@@ -76,19 +82,23 @@ def test_continuing_from_a_frame_carries_on_the_same_run(user):
     assert solver.simulate(user.scenario).cells[4] == pytest.approx(whole.cells[6], abs=1e-10)
 
 
-def test_editing_in_mid_run_never_shows_a_stale_frame(launch):
+@pytest.mark.slow
+def test_editing_in_mid_run_plays_on_and_never_moves_to_a_frame_of_the_old_run(launch):
     user = launch(changes=LONG)
     shown = []
     user.session.moved.connect(lambda: shown.append(user.session.frame.scenario is user.scenario))
+    user.keys("Space")
     for width in ("11", "10", "9"):
-        user.keys("Space")
         wait(60)
+        time = user.session.time
         user.set("road.width", width)
-        assert (user.session.time, user.session.playing) == (0, False)
+        wait_until(lambda: not user.session.behind)
+        assert user.session.playing and user.session.time >= time
         assert user.session.frame.scenario.road.width == float(width)
     assert all(shown)
 
 
+@pytest.mark.slow
 def test_closing_in_mid_run_stops_the_thread(launch):
     user = launch(changes=LONG)
     user.keys("Space")
@@ -98,6 +108,7 @@ def test_closing_in_mid_run_stops_the_thread(launch):
     assert task.isFinished()
 
 
+@pytest.mark.slow
 def test_axes_only_grow_during_a_run(launch):
     user = launch(changes={"initial.total_density": [[100, 0.5], [100, 1.0]], "run.duration": 30})
     tops = [user.window.density.plot.box.viewRange()[1][1]]
@@ -108,6 +119,7 @@ def test_axes_only_grow_during_a_run(launch):
     assert user.window.density.plot.box.viewRange()[1][1] >= user.session.run.history.peak("density") > 1
 
 
+@pytest.mark.slow
 def test_plots_zoom_together(user):
     user.window.density.plot.box.setXRange(50, 90, padding=0)
     for plot in (user.canvas, user.window.speed.plot, user.window.space_time.plot):
@@ -116,6 +128,7 @@ def test_plots_zoom_together(user):
     assert user.window.speed.plot.box.viewRange()[0] == pytest.approx([0, 200])
 
 
+@pytest.mark.slow
 def test_a_long_run_is_thinned_and_says_so(launch, monkeypatch):
     monkeypatch.setattr(history, "MEMORY", 20_000)
     user = launch(changes={"run.duration": 20, "run.record_every": 0.1})
@@ -126,6 +139,7 @@ def test_a_long_run_is_thinned_and_says_so(launch, monkeypatch):
     assert "To save memory" in user.window.banner.text.text()
 
 
+@pytest.mark.slow
 def test_a_failure_in_the_worker_keeps_the_frames_so_far(launch, monkeypatch):
     class Failing(solver.Simulation):
         def __iter__(self):
@@ -134,7 +148,7 @@ def test_a_failure_in_the_worker_keeps_the_frames_so_far(launch, monkeypatch):
                 if self.time >= 2:
                     raise ZeroDivisionError("boom")
 
-    monkeypatch.setattr(worker, "Simulation", Failing)
+    monkeypatch.setattr("hetaro_gui.state.checkpoints.Simulation", Failing)
     user = launch(changes={"run.duration": 5000})
     user.run_to_end()
     assert "boom" in user.window.banner.text.text()

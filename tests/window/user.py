@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
-from PySide6.QtGui import QColor, QImage, QKeySequence
+from PySide6.QtGui import QColor, QImage, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -66,6 +66,17 @@ class User:
     def grip(self, position):
         return QPoint(round(self.canvas.pixel_of(position)), round(self.canvas.area().top()) + 10)
 
+    def plate(self, kind, number=0):
+        """The handle of an element, wherever it stands."""
+        return self.canvas.handles.plate_of((kind, number))
+
+    def on_plan(self, position):
+        return QPoint(round(self.canvas.pixel_of(position)), round(self.canvas.handles.road.center().y()))
+
+    def open_form(self, kind, number=0):
+        QTest.mouseDClick(self.canvas.viewport(), LEFT, NO_KEYS, self.plate(kind, number).center().toPoint())
+        return QApplication.activePopupWidget()
+
     def drag(self, *points, release=True):
         """Through (position, value) points, or pixels, on the editor."""
         first, *rest = [self.pixel(point) for point in points]
@@ -75,8 +86,23 @@ class User:
         if release:
             self.release()
 
-    def release(self):
-        QTest.mouseRelease(self.canvas.viewport(), LEFT)
+    def release(self, plot=None):
+        QTest.mouseRelease((plot or self.canvas).viewport(), LEFT)
+
+    def drag_on(self, plot, *points, release=True):
+        """Through points in the plot's own units, or pixels."""
+        first, *rest = [each if isinstance(each, QPoint) else plot.to_pixel(*each).toPoint() for each in points]
+        QTest.mousePress(plot.viewport(), LEFT, NO_KEYS, first)
+        for point in rest:
+            QTest.mouseMove(plot.viewport(), point)
+        if release:
+            self.release(plot)
+
+    def go_to(self, time):
+        self.session.compute()
+        self.settle()
+        self.click(timeline := self.window.transport.timeline, QPoint(round(timeline.pixel_of(time)), 10))
+        assert self.session.time == time
 
     def type_into(self, edit, text, enter=True):
         edit.setFocus()
@@ -98,11 +124,26 @@ class User:
 
     def tab(self, title):
         bar = self.window.views.tabBar()
-        self.click(bar, bar.tabRect(list(self.window.views).index(title)).center())
+        place = bar.tabRect(index := list(self.window.views).index(title))
+        if place.left() >= 0 and place.right() < bar.width() - 40:
+            self.click(bar, place.center())
+        else:  # it is scrolled out of sight in a narrow window
+            bar.setCurrentIndex(index)
         return self.window.views[title]
 
+    def point_at(self, plot, x, y):
+        for aside in (QPoint(1, 0), QPoint()):
+            QTest.mouseMove(plot.viewport(), plot.to_pixel(x, y).toPoint() + aside)
+        wait(20)
+
+    def turn_wheel(self, plot, pixel, clicks, keys=NO_KEYS):
+        place, turn = plot.viewport().mapToGlobal(pixel), QPoint(0, 120 * clicks)
+        event = QWheelEvent(pixel, place, QPoint(), turn, Qt.NoButton, keys, Qt.NoScrollPhase, False)
+        QApplication.sendEvent(plot.viewport(), event)
+
     def settle(self):
-        wait_until(lambda: not self.session.background.tasks and not self.session.playing)
+        session = self.session
+        wait_until(lambda: not (session.opening.isActive() or session.background.tasks or session.playing))
         wait(40)
 
     def run_to_end(self):

@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.analysis.edits import just_before_edit
 from solver.analysis.lines import folded
 from solver.analysis.shocks import artefacts, tracking
+from solver.analysis.shocks.birth import Span, birth_spans, breaking_times
 from solver.analysis.shocks.fronts import Fronts, find_fronts
+from solver.inputs.profiles import Array
 from solver.results import Frames
-from solver.scenario import CLASSES, Scenario
-from solver.scenario.profiles import Array
+from solver.scenario import Scenario
 
 States = dict[str, tuple[Array, Array]]  # density and flow by class
 
@@ -36,14 +38,17 @@ class Shock:
     speed: Array  # measured from the motion of the front
     rankine_hugoniot: Array  # from the states on both sides, which are means over the same short time
     settled: NDArray[np.bool_]  # false while it gathers, merges or splits, when neither speed means much
-    left: States  # upstream. The coupled model gives both classes, also one that does not jump.
+    left: States  # upstream. The coupled model gives every class, also one that does not jump.
     right: States
     travelled: Array  # since birth, with whole laps of a ring
     ring_length: float | None
+    born_between: Span  # s, as closely as the grid and the frames can tell
+    born_within: Span  # m
+    breaking_time: float | None  # s, in theory, where there is one
 
     @property
     def birth(self) -> tuple[float, float]:
-        """Time and position."""
+        """The time and position at which it is first marked. They depend on the grid."""
         return float(self.time[0]), float(self.position[0])
 
     def at(self, time: float) -> int | None:
@@ -74,12 +79,12 @@ def find_shocks(frames: Frames, pause: Callable[[], None] = lambda: None) -> lis
     if len(frames) < 2:
         return []
     scenario = frames.scenario
-    groups: list[tuple[str, ...]] = [(name,) for name in CLASSES] if scenario.model == "paper" else [CLASSES]
     candidates = []
-    for classes in groups:
+    for classes in scenario.equations.groups:
         if artefacts.cannot_break(frames, classes):
             continue
         fronts = artefacts.without_ripples(frames, find_fronts(frames, classes, pause))
+        fronts = fronts.take(np.flatnonzero(~just_before_edit(scenario, frames.time)[fronts.frame]))
         speed = _rankine_hugoniot(scenario, *_sides(frames, fronts, classes))
         for track in tracking.link(scenario, frames.time, fronts, speed, pause):
             life = frames.time[fronts.frame[track[-1]]] - frames.time[fronts.frame[track[0]]]
@@ -87,12 +92,13 @@ def find_shocks(frames: Frames, pause: Callable[[], None] = lambda: None) -> lis
             if life >= _SHORTEST_LIFE_CELLS * (4 if rise < artefacts.WEAK else 1) * tracking.crossing_time(scenario):
                 candidates.append((life * rise, classes, fronts.take(track)))
     shocks: list[Shock] = []
+    theory = breaking_times(scenario)
     for _, classes, fronts in sorted(candidates, key=lambda candidate: -candidate[0]):
         pause()
         if not (
             artefacts.clings_to_a_fixture(scenario, fronts.position) or artefacts.lies_in_a_contact(frames, fronts)
         ):
-            shocks.append(_shock(frames, fronts, classes))
+            shocks.append(_shock(frames, fronts, classes, theory))
         if len(shocks) == _MOST_SHOCKS:
             break
     return sorted(shocks, key=lambda shock: shock.birth)
@@ -109,12 +115,14 @@ def _sides(frames: Frames, fronts: Fronts, classes: tuple[str, ...]) -> tuple[St
 
 
 def _rankine_hugoniot(scenario: Scenario, left: States, right: States) -> Array:
-    """Δq/Δρ. Two classes give one equation each, solved by least squares in units of road area."""
+    """Δq/Δρ. The classes give one equation each, solved by least squares in units of road area."""
     jumps = [scenario.vehicle(name).area * np.subtract(right[name], left[name]) for name in left]
     return np.sum([density * flow for density, flow in jumps], axis=0) / sum(density**2 for density, _ in jumps)
 
 
-def _shock(frames: Frames, fronts: Fronts, classes: tuple[str, ...]) -> Shock:
+def _shock(
+    frames: Frames, fronts: Fronts, classes: tuple[str, ...], theory: Callable[[float, float], float | None]
+) -> Shock:
     scenario, time = frames.scenario, frames.time[fronts.frame]
     left, right = _sides(frames, fronts, classes)
     predicted = _rankine_hugoniot(scenario, left, right)
@@ -134,8 +142,19 @@ def _shock(frames: Frames, fronts: Fronts, classes: tuple[str, ...]) -> Shock:
     predicted = _rankine_hugoniot(scenario, left, right)
     jumping = tuple(name for name in classes if len(classes) == 1 or _jumps(scenario, name, left, right))
     ring_length = scenario.road.length if scenario.road.ends == "ring" else None
+    birth = *birth_spans(frames, fronts, classes[-1], float(predicted[0])), theory(time[0], fronts.position[0])
     return Shock(
-        jumping or classes, time, fronts.position, speed, predicted, settled, left, right, travelled, ring_length
+        jumping or classes,
+        time,
+        fronts.position,
+        speed,
+        predicted,
+        settled,
+        left,
+        right,
+        travelled,
+        ring_length,
+        *birth,
     )
 
 

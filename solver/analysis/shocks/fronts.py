@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.models import coupled, paper
+from solver.elements.element import OneWay
+from solver.inputs.profiles import Array
 from solver.results import Frames
-from solver.scenario import CLASSES, grid, timetable
-from solver.scenario.profiles import Array
 
 Indices = NDArray[np.intp]
 
@@ -19,6 +18,7 @@ _SHARP_CELLS = 5.0
 _WIDEST_CELLS = 40
 _WIDEST_PART = 0.3  # of the road
 _EDGE = 0.05  # of the steepest rise
+_TOE_CELLS = 3
 _MOST_PER_FRAME = 50
 _CELLS_PER_BATCH = 20_000  # a few milliseconds between pauses
 
@@ -39,15 +39,13 @@ class Fronts(NamedTuple):
 
 
 def find_fronts(frames: Frames, classes: tuple[str, ...], pause: Callable[[], None]) -> Fronts:
-    """The fronts of one class in the paper model, or of both together in the coupled model."""
-    delta = paper.share_in_force(frames.scenario)
+    """The fronts of a group of classes that feel one another."""
     size = max(1, _CELLS_PER_BATCH // frames.scenario.run.cells)
     parts = []
     for first in range(0, len(frames), size):
         pause()
         batch = frames.take(slice(first, first + size))
-        load, rise = _paper_rise(batch, classes[0], delta) if batch.scenario.model == "paper" else _coupled_rise(batch)
-        found = _fronts_in(batch, load, rise)
+        found = _fronts_in(batch, *_rise(batch, classes))
         parts.append(found._replace(frame=found.frame + first))
     return Fronts(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -57,35 +55,34 @@ def _step(values: Array) -> Array:
     return values - np.roll(values, 1, axis=1)
 
 
-def _braked(rise: Array, braking: Array, pressure_rise: Array) -> Array:
-    """The part of a rise that is a density wave. There speed falls as pressure rises; at a contact it stays level."""
-    return np.maximum(rise, 0.0) * np.clip(2 * braking / np.maximum(pressure_rise, 1e-30), 0.0, 1.0)
+def _rise(frames: Frames, classes: tuple[str, ...]) -> tuple[Array, Array]:
+    """The fullness of the road, and the part of its rise at each face that is a density wave.
 
-
-def _paper_rise(frames: Frames, name: str, delta: float) -> tuple[Array, Array]:
-    density, speed = (frames.field(name, quantity).astype(float) for quantity in ("density", "speed"))
-    if not density.any():  # a class with no share has no law either
-        return density, density
-    law = paper.law_of(frames.scenario, name, min(max(delta, 1e-12), 1 - 1e-12))
-    load = law.psi * density / law.max_occupancy
-    return load, _braked(_step(load), -_step(speed), _step(paper.pressure(law, density)))
-
-
-def _coupled_rise(frames: Frames) -> tuple[Array, Array]:
-    scenario, occupancy = frames.scenario, frames.occupancy.astype(float)
-    step, braking, widths = _step(occupancy), np.zeros_like(occupancy), grid.widths(scenario)
-    for name in CLASSES:
-        law = coupled.law_of(scenario, name)
-        own = frames.field(name, "density") * (law.area / widths)
+    In such a wave speed falls as pressure rises. At a contact it stays level.
+    """
+    scenario, model = frames.scenario, frames.scenario.equations
+    load, areas = (
+        model.fullness(frames, classes[0]),
+        {k: scenario.vehicle(k).area * frames.of(k).density for k in classes},
+    )
+    braked, area = np.zeros_like(load), sum(areas.values())
+    for name, own in areas.items():
         # The speed of a class that is all but absent says nothing about the wave.
-        present = np.maximum(own, np.roll(own, 1, axis=1)) > 1e-3 * occupancy
-        braking = np.maximum(braking, present * _step(frames.field(name, "speed")) / -law.stiffness)
-    rise = _braked(step, braking, step) / scenario.full_occupancy
-    rise[:, _step(widths[None])[0] != 0] = 0.0
-    for signal in scenario.signal:
-        face = grid.nearest_face(scenario, signal.position) % scenario.run.cells
-        rise[timetable.is_red(signal, frames.time), face] = 0.0
-    return occupancy / scenario.full_occupancy, rise
+        present = np.maximum(own, np.roll(own, 1, axis=1)) > 1e-3 * area
+        pressure_rise = np.maximum(_step(model.pressure(frames, name)), 1e-30)
+        braked = np.maximum(braked, present * -2 * _step(frames.of(name).speed.astype(float)) / pressure_rise)
+    # Under a triangular law nobody brakes in the free toe of a shock, which still belongs to it.
+    counted = set(classes) & set(scenario.classes_that_count())
+    unhindered = np.all([model.pressure(frames, name) == 0 for name in counted], axis=0)
+    for _ in range(_TOE_CELLS * bool(unhindered.any())):
+        braked = np.where(unhindered, np.roll(braked, -1, axis=1), braked)
+    rise = np.maximum(_step(load), 0.0) * np.minimum(braked, 1.0)
+    rise[:, _step(scenario.widths()[None])[0] != 0] = 0.0
+    for element in scenario.elements(OneWay):  # the standing jump at its edge is no shock
+        rise[:, [scenario.grid.nearest_face(place) % scenario.run.cells for place in element.positions]] = 0.0
+    for gate in scenario.stop_lines():
+        rise[gate.is_closed(frames.time), scenario.grid.nearest_face(gate.position) % scenario.run.cells] = 0.0
+    return load, rise
 
 
 def _fronts_in(frames: Frames, load: Array, rise: Array) -> Fronts:

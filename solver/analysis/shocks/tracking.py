@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.analysis.edits import edited_since
 from solver.analysis.shocks.fronts import Fronts, Indices
-from solver.scenario import CLASSES, Scenario
-from solver.scenario.profiles import Array
+from solver.inputs.profiles import Array
+from solver.scenario import Scenario
 
 _LOST_AFTER_CELLS = 10
 
 
 def crossing_time(scenario: Scenario) -> float:
-    """The time in which the faster class crosses a cell of an empty road."""
-    return scenario.cell_size / max(scenario.vehicle(name).max_speed for name in CLASSES)
+    """The time in which the fastest class crosses a cell of an empty road."""
+    return scenario.cell_size / scenario.top_speed
 
 
 def shortest(scenario: Scenario, distance: Array) -> Array:
@@ -36,6 +37,13 @@ def link(scenario: Scenario, time: Array, fronts: Fronts, speed: Array, pause: C
         now, new = time[frame], slice(bounds[frame], bounds[frame + 1])
         lost = now - _LOST_AFTER_CELLS * crossing
         alive = [track for track in alive if frame_of[track[-1]] >= frame - 2 or seen[track[-1]] >= lost]
+        if scenario.edit:  # an edit replaces the fronts on its stretch
+            since = ((seen[track[-1]], fronts.position[track[-1]]) for track in alive)
+            alive = [
+                track
+                for track, (then, x) in zip(alive, since, strict=True)
+                if edited_since(scenario, (then, now), np.array([x]))[0] < 0
+            ]
         free = set(range(new.start, new.stop))
         if alive:
             old = np.array([track[-1] for track in alive])[:, None]

@@ -5,84 +5,87 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solver import style
-from solver.analysis import vehicles
-from solver.io.figures.plots import SIGNAL_RED
+from solver.analysis.traffic import Placer, most_vehicles, vehicles_per_length, widest_of
+from solver.elements.element import Gate, Gauge
+from solver.io.figures.marks import SIGNAL_GREEN, SIGNAL_RED
+from solver.io.road_marks import lasting_marks, marks_at
+from solver.io.vehicle_shapes import ASPHALT, PAINT, parts_of
 from solver.results import Frames
-from solver.scenario import CLASSES, grid, timetable
+from solver.style import looks_of
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
-    from matplotlib.lines import Line2D
 
-ROAD_COLOURS = _ASPHALT, _VERGE, _GREEN, _GLASS = "#2b3038", "#c8c8c8", "#2ecc71", "#c4e3f8"
-_MOST_SHAPES = 300  # of each class
-_LANE_WIDTH = 2.0  # m; the models have no lanes, so these only keep the shapes apart
-_SHAPES = {"motorcycle": (3, 5, 8), "car": (7, 7, 20)}  # pixels: breadth, least length and greatest length
+_MOST_STRETCH = 1.4  # of the road's width against its length
+_SIDE_ROAD = 9.0  # pixels of it that are shown at least
+_KERB = 2.0  # pixels of asphalt beyond the road's width
 
 
 class RoadStrip:
-    def __init__(self, axes: "Axes", frames: Frames) -> None:
+    """Call `fit` once the figure's layout is known."""
+
+    def __init__(self, axes: "Axes", frames: Frames, past: Frames) -> None:
         scenario, cells = frames.scenario, frames.cells.shape[2]
         self._axes, self._scenario = axes, scenario
         # Vehicles are counted on the frames' own cells, which may have been averaged down.
         averaged = scenario.model_copy(update={"run": scenario.run.model_copy(update={"cells": cells})})
-        self._frames = replace(frames, scenario=averaged)
-        self._width = grid.widths(averaged) / scenario.road.width
-        most = max(frames.field(name, "density").sum(axis=1).max() for name in CLASSES) * averaged.cell_size
-        self._stride = vehicles.stride_for(float(most), _MOST_SHAPES)
-        self._lanes = int(np.clip(round(scenario.road.width / _LANE_WIDTH), 2, 6))
+        self._frames, self._past = replace(frames, scenario=averaged), replace(past, scenario=averaged)
+        axes.set_axis_off()
+        axes.set_title("Ring road, unrolled" if scenario.road.ends == "ring" else "Road", loc="left")
 
-        axes.stairs(self._width / 2, grid.faces(averaged), baseline=-self._width / 2, fill=True, color=_ASPHALT)
-        for detector in scenario.detector:
-            axes.axvline(grid.snapped(scenario, detector.position), color=_VERGE, linewidth=0.8, linestyle=":")
-        axes.set(facecolor=_VERGE, ylim=(-0.5, 0.5), yticks=[])
-        axes.tick_params(bottom=False, labelbottom=False)
-        axes.spines[:].set_visible(False)
-        each = "" if self._stride == 1 else f", a shape for every {self._stride:,} vehicles"
-        axes.set_title(f"{'Ring road, unrolled' if scenario.road.ends == 'ring' else 'Road'}{each}", loc="left")
-        self._shapes = {name: self._markers(style.CLASS_COLOURS[name]) for name in CLASSES}
-        self._windscreens = self._markers(_GLASS)
+    def fit(self) -> None:
+        """Draw the road to scale."""
+        from matplotlib.collections import PolyCollection
+
+        axes, scenario, road = self._axes, self._scenario, self._scenario.road
+        along = axes.bbox.width / road.length
+        self._placer = placer = Placer(self._frames.scenario, vehicles_per_length(along, most_vehicles(self._frames)))
+        verge = _SIDE_ROAD if scenario.side_faces() else _KERB
+        across = min(_MOST_STRETCH * along * placer.per_length, (axes.bbox.height - 2 * verge) / widest_of(scenario))
+        self._pixel = 1 / along, 1 / across
+        axes.set_ylim(np.array([0.5, -0.5]) * axes.bbox.height / across)
+        x, half = placer.outline[0], 0.5 * placer.outline[1] + _KERB / across
+        axes.fill_between(x, -half, half, color=ASPHALT, linewidth=0)
+        for patch in lasting_marks(scenario, placer.outline, self._pixel):
+            axes.fill(patch.x, patch.side, color=patch.colour, linewidth=0)
+        if placer.stride > 1:
+            axes.set_title(f"{axes.get_title('left')}; each stands for {placer.stride:,} vehicles", loc="left")
+
+        def crossing(position: float, **look: Any) -> Any:
+            at = scenario.grid.snapped(position)
+            edge = np.interp(at, x, half)
+            return axes.plot([at, at], [-edge, edge], solid_capstyle="butt", scalex=False, **look)[0]
+
+        for detector in scenario.elements(Gauge):
+            crossing(detector.position, color=PAINT, linewidth=0.8, linestyle=":")
         self._lights = [
-            axes.axvline(grid.snapped(scenario, signal.position), linewidth=3, animated=True, clip_on=False)
-            for signal in scenario.signal
+            crossing(each.position, linewidth=2, animated=True, clip_on=False) for each in scenario.elements(Gate)
         ]
-        for light in self._lights:
-            light.set_solid_capstyle("butt")
-
-    def _markers(self, colour: str) -> "Line2D":
-        look: dict[str, Any] = {"linestyle": "", "markeredgewidth": 0, "antialiased": False, "snap": True}
-        return self._axes.plot([], [], color=colour, animated=True, **look)[0]
-
-    def _shape(self, markers: "Line2D", front: int, back: int, breadth: int, bevel: int = 0) -> None:
-        """A box from `front` to `back` pixels behind the nose, with its corners cut by `bevel`."""
-        along, across = [front, front + bevel, back - bevel, back], breadth / 2 - np.array([bevel, 0, 0, bevel]) * 1.1
-        # The nose is at the computed position, so that nobody seems to cross a red light.
-        side = np.column_stack([-0.5 - np.array(along), across])
-        corners: Any = np.vstack([side, side[::-1] * (1, -1), side[:1]])
-        markers.set(marker=corners, markersize=2 * np.abs(corners).max() * 72 / self._axes.figure.dpi)
-
-    def fit_shapes(self) -> None:
-        """Once the layout is known. Shapes fill whole pixels, which keeps them crisp and the file small."""
-        per_metre = self._axes.bbox.width / self._scenario.road.length
-        for name, shapes in self._shapes.items():
-            breadth, least, greatest = _SHAPES[name]
-            length = int(np.clip(self._scenario.vehicle(name).length * per_metre - 1, least, greatest))
-            self._shape(shapes, 0, length, breadth, bevel=int(name == "car"))
-            if name == "car":
-                self._shape(self._windscreens, length // 4, length // 4 + 1 + length // 12, breadth - 2)
+        self._shapes = PolyCollection([], linewidths=0, animated=True, snap=False)
+        axes.add_collection(self._shapes, autolim=False)
 
     def artists_at(self, index: int) -> list["Artist"]:
-        lanes, length = self._lanes, self._scenario.road.length
-        for name, shapes in self._shapes.items():
-            number, x = vehicles.on_road(self._frames, index, name, self._stride)
-            # Cars keep to lanes and motorcycles to the gaps. Neighbours in a queue are not neighbours across the road.
-            places = np.arange(lanes) + 0.5 if name == "car" else np.arange(lanes + 1.0)
-            across = np.r_[places[::2], places[1::2]][number % len(places)] / lanes - 0.5
-            width = self._width[np.minimum((x / length * len(self._width)).astype(int), len(self._width) - 1)]
-            shapes.set_data(x, 0.9 * across * width)
-        self._windscreens.set_data(*self._shapes["car"].get_data())
-        for light, signal in zip(self._lights, self._scenario.signal, strict=True):
-            light.set_color(SIGNAL_RED if timetable.is_red(signal, self._frames.time[index]) else _GREEN)
-        return [self._shapes["car"], self._windscreens, self._shapes["motorcycle"], *self._lights]
+        """What moves, as it is in the frame `index`."""
+        traffic, polygons, colours = self._placer.at(self._frames, index, self._past), list[Any](), list[Any]()
+        placer, time = self._placer, self._frames.time[index]
+        for patch in marks_at(self._scenario, placer.outline, self._pixel, time, placer.per_length):
+            polygons.append(np.c_[patch.x, patch.side])
+            colours.append(patch.colour)
+        middle = np.c_[traffic.front - 0.5 * traffic.length, traffic.across]
+        size, kind, queued = np.c_[traffic.length, traffic.width], traffic.kind, traffic.queued
+        if self._scenario.road.ends == "ring":  # one that crosses the seam shows at both ends
+            twice = np.flatnonzero(traffic.front < traffic.length)
+            middle = np.r_[middle, middle[twice] + (self._scenario.road.length, 0)]
+            size, kind, queued = (np.r_[each, each[twice]] for each in (size, kind, queued))
+        for number, name in enumerate(self._placer.classes):
+            for lit in (False, True):
+                own = (kind == number) & (queued == lit)
+                for points, colour in parts_of(name, looks_of(self._scenario.classes)[name].colour, lit):
+                    polygons += list(middle[own, None] + size[own, None] * points)
+                    colours += [colour] * int(own.sum())
+        self._shapes.set(verts=polygons, facecolor=colours)
+        for light, signal in zip(self._lights, self._scenario.elements(Gate), strict=True):
+            red = signal.is_closed(self._frames.time[index])
+            light.set(color=SIGNAL_RED if red else SIGNAL_GREEN, linestyle="-" if red else (0, (2, 1.5)))
+        return [self._shapes, *self._lights]

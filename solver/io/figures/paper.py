@@ -10,15 +10,15 @@ import numpy as np
 
 from solver import units
 from solver.analysis.equilibrium import Diagram, diagram
-from solver.errors import WriteError
-from solver.io.canvas import FORMATS, PAGE_WIDTH, blank_figure, render, require_choice
+from solver.errors import WriteError, require_choice
+from solver.inputs.profiles import Array
+from solver.inputs.vehicles import BASE_CLASSES
+from solver.io.canvas import FORMATS, PAGE_WIDTH, blank_figure, render
 from solver.io.figures.paper_plots import percent, plot_equilibrium, plot_snapshots, plot_surfaces
-from solver.io.files import check_writable, write_whole
+from solver.io.files import check_outputs, write_whole
 from solver.io.scenario_file import load
 from solver.io.tables_out import COLUMNS, cell_table, write_header, write_rows
 from solver.results import Frames, joined
-from solver.scenario import CLASSES
-from solver.scenario.profiles import Array
 from solver.simulation import Simulation
 
 _SHARES = (0.2, 0.4, 0.6, 0.8, 0.9)  # the paper's text does not name those of its Figure 1
@@ -28,8 +28,8 @@ _SURFACE_EVERY = 0.25  # s; a whole number of the paper's steps, in which no wav
 _NAMES = [f"figure-{number}-{name}" for number, name in enumerate(("equilibrium", *_CASES, "surfaces"), start=1)]
 _DIAGRAM_COLUMNS = [
     "total_density_veh_m",
-    *(f"{name}_speed_m_s" for name in CLASSES),
-    *(f"{name}_flow_veh_s" for name in (*CLASSES, "total")),
+    *(f"{name}_speed_m_s" for name in BASE_CLASSES),
+    *(f"{name}_flow_veh_s" for name in (*BASE_CLASSES, "total")),
 ]
 _PAGE_HEIGHT = 9.0  # inches
 _STAGES = len(_CASES) + len(_NAMES) + 2  # the runs, then the figures, of which the last takes as long as three
@@ -72,7 +72,10 @@ def _run(case: str, report: Callable[[float], None]) -> Frames:
 
 
 def _diagram_table(curve: Diagram) -> Array:
-    speeds, flows = [curve.speed[name] for name in CLASSES], [curve.flow[name] for name in (*CLASSES, "total")]
+    speeds, flows = (
+        [curve.speed[name] for name in BASE_CLASSES],
+        [curve.flow[name] for name in (*BASE_CLASSES, "total")],
+    )
     return np.column_stack([curve.density, *speeds, *flows])
 
 
@@ -107,8 +110,7 @@ def draw_paper(
     require_choice(system, units.SYSTEMS, "system")
     _make_folder(folder)
     paths = paper_files(folder, format)
-    for path in paths:
-        check_writable(path)
+    check_outputs(paths)
 
     def report(stage: float) -> None:
         if progress:

@@ -1,4 +1,6 @@
-"""The user's tables. One reader serves every import:
+"""The user's tables. Reading cells is kept apart from understanding them:
 
-cells (text or xlsx) → table (header and rows) → reader (columns, units, questions) → profile, inflow or observations
+cells, workbook → table (header and rows) → reader (columns, units, questions) → profile, inflow or observations
+
+The words that headings use are data, under resources/tables.
 """

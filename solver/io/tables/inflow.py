@@ -1,143 +1,142 @@
-"""Demand at the entrance from a table: time, then counts or flows."""
+"""Demand at the entrance from a count sheet. The steps are in `counts`."""
 
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from solver.io.tables import series
-from solver.io.tables.headers import COUNT, CUMULATIVE, UNITS, words_of
-from solver.io.tables.numerals import clock
+from solver.clock import DAY
+from solver.inputs.profiles import Array
+from solver.inputs.road import LONGEST_TIME
+from solver.inputs.vehicles import BASE_CLASSES
+from solver.io.tables import roles, series
+from solver.io.tables.counts import columns, flows, groups, intervals
+from solver.io.tables.counts.amounts import Amount, amounts_of, without_total
+from solver.io.tables.counts.blocks import flattened
+from solver.io.tables.counts.demand import Demand
+from solver.io.tables.counts.period import chosen_period
+from solver.io.tables.counts.sequence import in_sequence, split
+from solver.io.tables.counts.sources import sources_of
+from solver.io.tables.counts.times import Times, times_of
+from solver.io.tables.counts.unused import tell_what_is_left, unused_totals
+from solver.io.tables.counts.vehicles import first_sightings, is_per_vehicle
+from solver.io.tables.headers import COUNT, CUMULATIVE
+from solver.io.tables.labels import distinct, numbered
+from solver.io.tables.opening import read_as
+from solver.io.tables.questions import as_flag
 from solver.io.tables.reader import Kind, Reader
-from solver.io.tables.roles import with_classes
-from solver.scenario import CLASSES, Scenario, profiles
-from solver.scenario.fields import BUSIEST
-from solver.scenario.profiles import Array, Profile
-from solver.scenario.schema import LONGEST_TIME
+from solver.scenario import Scenario
 
-_DAY = 86400.0
+_FLOWS = roles.with_classes("flow")
 
 
-class Demand(NamedTuple):
-    changes: dict[str, Any]  # the keys of [inflow]
-    duration: float  # how far the table reaches
+def _spans(reader: Reader, amounts: list[Amount], times: Times, group: Any, rows: Any) -> list[tuple[Array, Array]]:
+    """For each amount, the start and the end of each row. A flow at an instant and a running count have no length."""
+    if amounts[0].source.column is None:
+        return [intervals.bins(reader, np.where(rows, times.start, np.nan), rows)] * len(amounts)
+    ranges = not np.isnan(times.end).all() or "interval" in reader.choices
+    instant = [flows.is_points(each, ranges) or (each.unit == CUMULATIVE and not ranges) for each in amounts]
+    at = np.where(rows, times.start, np.nan)
+    lasting = (at, at) if all(instant) else intervals.intervals(reader, times, group, rows)
+    return [(at, at) if each else lasting for each in instant]
 
 
-def _clock_times(reader: Reader) -> Array | None:
-    clocks = [clock(cell) for cell in reader.cells("time")]
-    found = [each for each in clocks if each]
-    if 2 * len(found) <= len(clocks):
-        return None
-    if len({each.day for each in found}) > 1:
-        reader.refuse(f"write the dates under {reader.title('time')} year first, as in 2024-03-01 08:00")
-    times = np.array([each.seconds if each else np.nan for each in clocks])
-    reader.skip(np.isnan(times), "time")
-    if all(each.short for each in found):
-        words = words_of(reader.table.names[reader.index("time")])
-        text = f"Times such as {reader.cells('time')[clocks.index(found[0])]} could be in hours or in minutes"
-        if "ss" in words or (
-            "hh" not in words and reader.ask("time_unit", text, ["h:min", "min:s"], "h:min") != "h:min"
-        ):
-            return times / 60
-    ordered = np.unique(times[~np.isnan(times)])
-    if ordered[-1] < _DAY and (gaps := np.diff(ordered)).size and gaps.max() > _DAY / 2:  # it runs past midnight
-        return np.where(times <= ordered[gaps.argmax()], times + _DAY, times)
-    return times
+def _chosen_rows(reader: Reader, amounts: list[Amount], times: Times, group: Any, rows: Any) -> Any:
+    """Those of the day and the hours that the user takes."""
+    simulated = [each for each in amounts if each.source.vehicle != "other"]
+    if not (counted := [each for each in simulated if each.source.vehicle != "total"] or simulated):
+        reader.refuse(f"it counts no class that can be simulated; name one with {as_flag('classes', 'NAME=CLASS')}")
+    start, end = _spans(reader, counted, times, group, rows)[0]
+    traffic = np.nansum([flows.traffic(each, start, end, group) for each in counted], axis=0)
+    return chosen_period(reader, times, start, end, traffic)
 
 
-def _edges(reader: Reader, times: Array, from_clock: bool) -> Array:
-    """The ends of the intervals that the rows count."""
-    if len(times) < 2:
-        reader.refuse("one count does not tell how long its interval is: give two rows, or a flow such as veh/h")
-    steps, words = np.diff(times), set(words_of(reader.table.names[reader.index("time")]))
-    even = np.allclose(steps, steps[0], rtol=1e-3)
-    evident = words & {"start", "end"} or (even if from_clock else times[0] == 0)
-    if "stamp" in reader.choices or not evident:
-        stamp = reader.ask("stamp", "A time could mark the start or the end of its count", ["start", "end"])
-    else:
-        stamp = "end" if "end" in words else "start"
-    if not even:
-        reader.notes.append(f"The intervals are uneven, from {steps.min():g} s to {steps.max():g} s.")
-    if stamp == "start":
-        return np.r_[times, times[-1] + steps[-1]]
-    return np.r_[times[0] - steps[0], times] + (steps[0] if from_clock else 0.0)
-
-
-def _steps(edges: Array, rates: Array) -> Profile:
-    """Each rate over its interval, and no demand outside them."""
-    x, levels = np.repeat(edges, 2), np.r_[0.0, np.repeat(rates, 2), 0.0]
-    return profiles.from_knots(*((x[1:], levels[1:]) if edges[0] <= 0 else (x, levels)))
-
-
-def _counted(reader: Reader, times: Array, values: Array) -> tuple[Array, Array]:
-    """A value for each time, and NaN where it was skipped."""
-    rows = np.flatnonzero(~np.isnan(times) & ~np.isnan(values))
-    reader.require(len(rows))
-    rows = rows[np.argsort(times[rows], kind="stable")]
-    for row in rows[1:][np.diff(times[rows]) == 0][:1]:
-        reader.refuse("this is a second count for the same time; add them up in one row", row)
-    every = np.unique(times[~np.isnan(times)])
-    counts = np.full(len(every), np.nan)
-    counts[np.searchsorted(every, times[rows])] = values[rows]
-    return every, counts
-
-
-def _demand(reader: Reader, name: str, times: Array, values: Array, from_clock: bool) -> tuple[Profile, float]:
-    unit = reader.units.get(f"{name}_flow") or reader.units["flow"]
-    counts = unit in (COUNT, CUMULATIVE)
-    series.check_range(reader, f"{name} demand", values, 1e12 if counts else BUSIEST, "veh" if counts else "veh/s")
-    if not counts and unit in UNITS["flow"].values():
-        at, rates = series.in_order(reader, times, values, "time")
-        return profiles.from_knots(at, rates), at[-1]
-    at, levels = _counted(reader, times, values)
-    if unit == CUMULATIVE:
-        edges, levels = at[~np.isnan(levels)], np.diff(levels[~np.isnan(levels)])
-        if not levels.size or levels.min() < 0:
-            reader.refuse(f"a cumulative {name} count needs two rows or more, and can never fall")
-    else:
-        edges = _edges(reader, at, from_clock)
-        if np.isnan(levels).any():
-            reader.notes.append(f"Where the {name} count is missing, the demand is 0.")
-    rates = np.nan_to_num(levels, nan=0.0, posinf=np.inf) / (np.diff(edges) if counts else 1.0)
-    if rates.max() > BUSIEST:
-        reader.refuse(f"the {name} demand reaches {rates.max():.3g} veh/s; the limit is {BUSIEST:,.0f}")
-    return _steps(edges, rates), edges[-1]
-
-
-def _prefer_cumulative(reader: Reader) -> None:
-    """Hetaro's own detector file gives each count three ways, of which the cumulative one needs no question."""
-    for name in CLASSES:
-        for index in reader.columns.get(f"{name}_flow", []):
-            if reader.table.names[index] == f"{name}_cumulative_veh":
-                reader.columns[f"{name}_flow"] = [index]
+def _flows(
+    reader: Reader, amounts: list[Amount], spans: list[tuple[Array, Array]], group: Any, rows: Any
+) -> dict[str, flows.Flow]:
+    """By class, the demand of all its columns and groups together."""
+    found: dict[str, list[flows.Flow]] = {name: [] for name in ("total", *reader.classes.names)}
+    for amount, (start, end) in zip(amounts, spans, strict=True):
+        series.check_range(reader, "time", np.where(rows, end, np.nan), LONGEST_TIME, "s")
+        for together in split(group, np.flatnonzero(rows & amount.source.rows & ~np.isnan(start))):
+            if flow := flows.flow_of(reader, amount, start, end, together):
+                found[amount.source.vehicle].append(flow)
+    reader.require(any(found.values()))
+    return {name: flows.added(reader, name, each) for name, each in found.items() if each}
 
 
 def _read(reader: Reader, scenario: Scenario) -> Demand:
-    _prefer_cumulative(reader)
-    at_detector = series.one_part(reader, "detector", "detector", "detectors")
-    times = _clock_times(reader)
-    from_clock = times is not None
-    times = np.where(at_detector, reader.values("time") if times is None else times, np.nan)
-    flows = series.amounts(reader, "flow")
-    reader.settle()
-    ways = {unit if unit in (COUNT, CUMULATIVE) else None for role, unit in reader.units.items() if role != "time"}
-    if "flow" in reader.units and len(ways) > 1:
-        reader.refuse("the total and the class are counted in different ways: give both classes, or use one unit")
-    reader.require(~np.isnan(times))
-    series.check_range(reader, "time", times, 1e12, "s")
-    if from_clock := from_clock or bool(np.nanmin(times) > LONGEST_TIME):  # or seconds since 1970
-        if np.nanmin(times) > 0:
-            reader.notes.append(f"The run starts at the first time, {reader.cells('time')[np.nanargmin(times)]}.")
-        times = np.round(times - np.nanmin(times), 3)  # such large numbers carry rounding
-    series.check_range(reader, "time", times, LONGEST_TIME, "s")
-    demands = {name: _demand(reader, name, times, values, from_clock) for name, values in flows.items()}
-    changes = {"inflow": {name: profile for name, (profile, _) in demands.items()}}
-    return Demand(changes, float(max(end for _, end in demands.values())))
+    times = times_of(reader)
+    per_vehicle = is_per_vehicle(reader, times)
+    every_source = sources_of(reader, per_vehicle)
+    labels = np.zeros(len(times.start))
+    if "class" in reader.columns and not per_vehicle:
+        labels = distinct([str(cell) for cell in reader.cells("class")])[1]
+    in_group, group, sources = groups.chosen_group(reader, times, every_source, labels, per_vehicle)
+    times = in_sequence(reader, times, numbered(group, labels), in_group, per_vehicle)
+    if per_vehicle and "id" in reader.columns:
+        repeated = in_group & ~first_sightings(reader, times.start, in_group)
+        in_group, times = in_group & ~repeated, times._replace(start=np.where(repeated, np.nan, times.start))
+    amounts = amounts_of(reader, sources, times, in_group)
+    rows = _chosen_rows(reader, amounts, times, group, in_group)
+    unused, could_be_vehicles = unused_totals(reader, amounts, rows, per_vehicle)
+    amounts = without_total(reader, amounts, could_be_vehicles, rows)
+
+    spans, origin = _spans(reader, amounts, times, group, in_group), 0.0
+    if times.clock or times.since_epoch or reader.answers.get("period", "all") != "all":
+        origin = min(float(np.nanmin(start[rows])) for start, _ in spans)
+        # Such large numbers carry rounding.
+        spans = [(np.round(start - origin, 3), np.round(end - origin, 3)) for start, end in spans]
+    found = _flows(reader, amounts, spans, group, rows)
+
+    sure = "date_order" in reader.choices or "date_order" not in reader.answers
+    told = reader.answers.get("day", "all") != "all"
+    if sure and not told and times.day.any() and DAY <= origin < DAY * date.max.toordinal():
+        reader.details.append(f"It begins on {date.fromordinal(int(origin // DAY))}.")
+    if "total" in found:
+        reader.details.append("The sheet does not tell motorcycles from cars, so the motorcycle share splits them.")
+    if {"group", "detector", "day", "period"} & reader.answers.keys() and all(each.unit == COUNT for each in amounts):
+        kinds = {"total"} if any(each.inferred for each in amounts) else found.keys()
+        whole = [source for source in every_source if source.vehicle in kinds]
+        tell_what_is_left(reader, whole, ~np.isnan(times.start), sum(flow.vehicles for flow in found.values()))
+    return Demand(
+        source=reader.table.source,
+        # A further class with no vehicles would only crowd the scenario.
+        flows={
+            name: each.profile for name, each in found.items() if each.vehicles or name in ("total", *scenario.classes)
+        },
+        vehicles={name: each.vehicles for name, each in found.items()},
+        sources={name: [each.source.title for each in amounts if each.source.vehicle == name] for name in found},
+        unused=unused,
+        duration=max(each.end for each in found.values()),
+        clock_start=round(origin % DAY, 3) if times.clock else None,
+        details=list(dict.fromkeys(reader.details)),
+        further=tuple(name for name in scenario.classes if name not in BASE_CLASSES),
+    )
 
 
 INFLOW = Kind(
     "Inflow over time",
-    ("time", *with_classes("flow"), "detector", "class"),
+    ("time", "end", "duration", "date", "minute", *_FLOWS, "class", "group", "detector", "id"),
     "flow",
-    (("time",), with_classes("flow")),
+    (("time",),),
     _read,
+    flattened,
+    columns.find,
+    (*_FLOWS, "class", "id"),
 )
+
+
+def read_counts(
+    path: str | Path, scenario: Scenario | None = None, warn: Callable[[str], None] = warnings.warn, **choices: Any
+) -> Demand:
+    """The demand in a count sheet. Its `applied_to` puts it into a scenario, and its `balance` accounts for it.
+
+    `choices` settle what the file leaves open, such as group="North". `warn` is told what is skipped or assumed.
+    The classes of `scenario` are known by their names, beside the usual ones.
+    """
+    demand: Demand = read_as(INFLOW, path, scenario, warn, choices)
+    return demand

@@ -2,15 +2,19 @@
 
 import os
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from solver.errors import ScenarioError
 from solver.io.tables import table
+from solver.io.tables.counts.demand import Demand
 from solver.io.tables.inflow import INFLOW
+from solver.io.tables.opening import merged, with_mapping
 from solver.io.tables.profile import PROFILE
-from solver.io.tables.questions import Choices, Unsettled, listed
-from solver.io.tables.reader import Reader
+from solver.io.tables.questions import TABLES, Choices, Unsettled, listed
+from solver.io.tables.reader import Kind, Reader
+from solver.io.tables.roles import role_named
 from solver.scenario import Scenario
 from solver.scenario.keys import FILE_KEYS, REPLACED_BY_FILE
 
@@ -33,15 +37,24 @@ class UnsettledLink(Unsettled):
 
 
 def _checked(key: str, value: Any) -> Any:
-    if key.endswith(".columns"):
+    if (option := key.partition(".")[2]) in TABLES:
         if not isinstance(value, dict):
-            raise ScenarioError('must be a table of roles, such as { car_density = "Cars" }', key)
-    elif key.endswith(".file"):
+            raise ScenarioError('must be a table, such as {{ {1} = "{2}" }}'.format(*TABLES[option]), key)
+    elif isinstance(value, date):
+        return str(value)
+    elif option in ("file", "mapping"):
         if not isinstance(value, str | Path) or not str(value).strip():
             raise ScenarioError("must be a file's name in quotes", key)
     elif not isinstance(value, str | int | float):
         raise ScenarioError("must be text in quotes", key)
     return value
+
+
+def linked_path(folder: Path, name: str) -> Path:
+    """Where a table lies, also if its name was written on Windows or begins with ~."""
+    if not os.path.lexists(folder / name):
+        name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's raises for an unknown user)
+    return folder / name
 
 
 def take_link(data: dict[str, Any], section: str, folder: Path) -> Link | None:
@@ -58,16 +71,15 @@ def take_link(data: dict[str, Any], section: str, folder: Path) -> Link | None:
     for name in REPLACED_BY_FILE[section]:
         if name in keys:
             raise ScenarioError(f"give file or {name}, but not both", section)
-    name = str(choices.pop("file"))
-    if not os.path.lexists(folder / name):
-        name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's raises for an unknown user)
-    return Link(section, folder / name, choices, tuple(f"{section}.{key}" for key in keys))
+    path = linked_path(folder, str(choices.pop("file")))
+    if "mapping" in choices:
+        choices["mapping"] = linked_path(folder, str(choices["mapping"]))
+    return Link(section, path, choices, tuple(f"{section}.{key}" for key in keys))
 
 
-def _remarks(link: Link, found: Any, scenario: Scenario) -> list[str]:
+def _remarks(link: Link, reader: Reader, found: Any, scenario: Scenario) -> list[str]:
     if link.section == "inflow":
-        longer = found.duration > scenario.run.duration
-        return [f"It covers {found.duration:g} s, and the run only the first {scenario.run.duration:g} s."] * longer
+        return found.remarks(scenario, "period" in reader.questions)
     road = listed([f"{key} = {value:.12g}" for key, value in found.road(scenario).items()], "and")
     what = (
         "It is a frame on another grid; to read it exactly" if found.cells else "It goes past the road; to use it all"
@@ -75,26 +87,44 @@ def _remarks(link: Link, found: Any, scenario: Scenario) -> list[str]:
     return [f"{what}, set {road}."] * bool(road)
 
 
+def _for_kind(choices: Choices, kind: Kind) -> Choices:
+    """The command's columns are for both files, and each takes the roles that it has."""
+    foreign = {
+        role
+        for role in choices.get("columns", {})
+        if not role_named(role, kind.roles, kind.bare)
+        and any(role_named(role, other.roles, other.bare) for other in KINDS.values())
+    }
+    return {
+        **choices,
+        "columns": {role: name for role, name in choices.get("columns", {}).items() if role not in foreign},
+    }
+
+
 def with_link(
-    scenario: Scenario, link: Link, choices: Choices, warn: Callable[[str], None], pause: Callable[[], None]
+    scenario: Scenario,
+    link: Link,
+    choices: Choices,
+    warn: Callable[[str], None],
+    pause: Callable[[], None],
+    tell: Callable[[Demand, Scenario], None],
 ) -> Scenario:
     """The scenario with the file's numbers in it. `choices` override those that the scenario gave."""
-    # The command's columns are for both files, and each takes the roles that it has.
-    own = KINDS[link.section].roles
-    others = {role for kind in KINDS.values() for role in kind.roles if role not in own}
-    columns = {role: name for role, name in choices.get("columns", {}).items() if role not in others}
-    merged = {**link.choices, **choices, "columns": {**link.choices.get("columns", {}), **columns}}
+    kind = KINDS[link.section]
     try:
         if os.path.exists(link.path) and not link.path.is_file():  # noqa: PTH110 (Path's raises for a long name)
             raise ScenarioError(f"{link.path} is not a file")  # reading a pipe could wait for ever
-        reader = Reader(table.read(link.path, pause), KINDS[link.section], merged, pause)
+        answers = merged(with_mapping(link.choices), _for_kind(with_mapping(choices), kind))
+        reader = Reader(table.read(link.path, pause), kind, answers, pause)
         found = reader.read(scenario)
         result = scenario.updated({key: value for key, value in found.changes.items() if key not in link.kept})
     except Unsettled as error:
         raise UnsettledLink(error, link.section, reader, scenario) from None
     except ScenarioError as error:
         raise ScenarioError(str(error), f"{link.section}.file") from None
-    reader.notes += _remarks(link, found, scenario)
+    reader.notes += _remarks(link, reader, found, scenario)
     for remark in reader.remarks():
         warn(remark)
+    if isinstance(found, Demand):
+        tell(found, result)
     return result

@@ -1,8 +1,7 @@
-"""Numbers and clock times as people write them in cells."""
+"""Numbers as people write them in cells."""
 
 import re
 import unicodedata
-from datetime import date
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -33,22 +32,17 @@ _SPELLINGS = (
     (re.compile(r"(\d*|\d{1,3}([ ']\d{3})+)\.\d*|\d{1,3}(,\d{2,3})*,\d{3}\.\d*|\d{1,3}(,\d{2,3})+,\d{3}"), "."),
     (re.compile(r"(\d*|\d{1,3}([ ']\d{3})+),\d+|\d{1,3}(\.\d{3})+,\d+|\d{1,3}(\.\d{3}){2,}"), ","),
 )
-_CLOCK = re.compile(
-    r"(?:(?P<day>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[t ,]+)?(?P<first>\d{1,4}):(?P<second>[0-5]\d)"
-    r"(?::(?P<third>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)?"
-    r"(?:z|(?: ?(?:[-+–]|to) ?\d\d?:?\d\d(?::\d\d)? ?(?:[ap]m)?))?"  # a zone, or the end of an interval
-)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAMED_DATE = re.compile(rf"^(?:(\d\d?)[- ])?({'|'.join(_MONTHS)})[a-z]*[-. ]+(?:(\d\d?),? )?(\d{{4}})")
-_LONGEST = 80
+LONGEST_CELL = 80
 
 
-def _plain(cell: str) -> str:
+def normalised(cell: str) -> str:
+    """The text with its digits, minus signs and apostrophes in their plain forms."""
     return unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
 
 
 def numeral(cell: str) -> Numeral | None:
-    if len(cell) > _LONGEST or not (parts := _NUMERAL.fullmatch(_plain(cell))):
+    """The parts of a written number, or None if the cell holds none."""
+    if len(cell) > LONGEST_CELL or not (parts := _NUMERAL.fullmatch(normalised(cell))):
         return None
     sign, body, exponent, unit = parts.groups("")
     if not exponent and (doubt := _DOUBTFUL.fullmatch(body)):
@@ -58,6 +52,13 @@ def numeral(cell: str) -> Numeral | None:
             digits = re.sub(f"[^0-9{mark}]", "", body).replace(",", ".")
             return Numeral(sign + digits + exponent, mark, "", unit)
     return None
+
+
+def is_whole_but_grouped(cells: list[Cell]) -> bool:
+    """Whether counts such as 990 stand beside ones such as 1.400, and nothing else has a mark."""
+    found = [each for cell in cells if isinstance(cell, str) and (each := numeral(cell))]
+    large = any(not each.doubt and each.value(".") >= 100 for each in found)
+    return large and any(each.doubt for each in found) and not any(each.mark for each in found)
 
 
 def plain_column(cells: list[Any], point_is_decimal: bool) -> NDArray[np.float64] | None:
@@ -71,30 +72,3 @@ def plain_column(cells: list[Any], point_is_decimal: bool) -> NDArray[np.float64
         return np.array(text.replace(",", ".").split("\n"), dtype=float)
     except (TypeError, ValueError):
         return None
-
-
-class Clock(NamedTuple):
-    seconds: float  # since midnight, or since the start of the calendar where the date is ISO
-    day: str  # a date that is not ISO, whose day and month could be either way round
-    short: bool  # "08:15", which is hours and minutes or minutes and seconds
-
-
-def _year_first(named: re.Match[str]) -> str:
-    return f"{named[4]}-{_MONTHS.index(named[2]) + 1}-{named[1] or named[3]}"
-
-
-def clock(cell: Cell) -> Clock | None:
-    if not isinstance(cell, str) or len(cell) > _LONGEST or ":" not in (text := _plain(cell).lower()):
-        return None
-    if not (parts := _CLOCK.fullmatch(_NAMED_DATE.sub(_year_first, text))):
-        return None
-    hours, day = int(parts["first"]), parts["day"] or ""
-    if parts["half"]:
-        hours = hours % 12 + (12 if parts["half"] == "pm" else 0)
-    seconds = 3600 * hours + 60 * int(parts["second"]) + float((parts["third"] or "0").replace(",", "."))
-    if re.match(r"\d{4}", day):
-        try:
-            return Clock(seconds + 86400 * date(*map(int, re.split("[-/.]", day))).toordinal(), "", False)
-        except ValueError:
-            return None
-    return Clock(seconds, day, not (day or parts["third"] or parts["half"]))

@@ -1,88 +1,104 @@
-"""What the imports share: columns by class, one part of a long table, and rows as points in order."""
+"""What the imports share: columns by class, and rows as points in order."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from solver.io.tables.headers import meaning_of
+from solver.inputs.profiles import Array
+from solver.inputs.vehicles import BASE_CLASSES
+from solver.io.tables import roles
+from solver.io.tables.classes import spoken
+from solver.io.tables.labels import distinct
 from solver.io.tables.questions import listed
 from solver.io.tables.reader import Reader
-from solver.scenario import CLASSES
-from solver.scenario.profiles import Array
+
+Assume = Callable[[float], str]
 
 
-def rows_by_class(reader: Reader) -> dict[str, Any]:
+def rows_by_class(reader: Reader, classes: Sequence[str]) -> dict[str, Any]:
     """Masks of each class's rows, where a column names the class row by row."""
     if "class" not in reader.columns:
         return {}
-    vehicles = np.array([meaning_of(str(cell)).vehicle for cell in reader.cells("class")])
-    masks = {name: vehicles == name for name in CLASSES if name in vehicles}
+    labels, at = distinct([str(cell) for cell in reader.cells("class")])
+    vehicles = np.array([meaning.vehicle for meaning in reader.classes.meanings(labels)])[at]
+    masks = {name: vehicles == name for name in classes if name in vehicles}
     if masks:  # or else it is some other class or type, such as the road's
-        reader.skip(~np.isin(vehicles, CLASSES), "class", ", neither motorcycle nor car")
+        reader.skip(~np.isin(vehicles, classes), reader.index("class"), ", not a class that is read here")
+        for label in labels:
+            reader.note_class(label)
     return masks
 
 
-def by_class(reader: Reader, quantity: str, assume: Callable[[float], str] = lambda _: "") -> dict[str, Array]:
+def _of_class(reader: Reader, role: str, assume: Assume) -> Array:
+    """The densities of "Cars" and "Taxis" add up. Two speeds do not, and nor does one density that is given twice."""
+    indices = reader.columns[role]
+    kinds = {roles.subclass_of(reader.table.names[index], reader.meanings[index]) for index in indices}
+    apart = len(kinds) == len(indices) and not any(reader.meanings[index].rest for index in indices)
+    if roles.quantity_of(role) == "speed" or not (apart or role in reader.chosen):
+        return reader.values(role, assume)
+    return np.asarray(np.sum([reader.values(role, assume, index) for index in indices], axis=0))
+
+
+def by_class(reader: Reader, quantity: str, classes: Sequence[str], assume: Assume = lambda _: "") -> dict[str, Array]:
     """The columns of `quantity` in SI, under the class's name, or under "total" where it is of none in particular."""
-    found = {name: reader.values(role, assume) for name in CLASSES if (role := f"{name}_{quantity}") in reader.columns}
-    if len(found) == len(CLASSES) or quantity not in reader.columns:
+    found = {
+        name: _of_class(reader, role, assume) for name in classes if (role := f"{name}_{quantity}") in reader.columns
+    }
+    if found.keys() >= set(BASE_CLASSES) or quantity not in reader.columns:
         return found
-    loose = all(meaning_of(reader.table.names[index]).rest for index in reader.columns[quantity])
-    if found and loose and quantity not in reader.choices.get("columns", {}):
-        return found  # "Mopeds (veh/km)" is not the total
+    loose = all(reader.meanings[index].rest for index in reader.columns[quantity])
+    if found and loose and quantity not in reader.chosen:
+        return found  # "Hovercraft (veh/km)" is not the total
     values = reader.values(quantity, assume)
-    if not found and (masks := rows_by_class(reader)):
+    if not found and (masks := rows_by_class(reader, classes)):
         return {name: np.where(mask, values, np.nan) for name, mask in masks.items()}
     return found | {"total": values}
 
 
-def amounts(reader: Reader, quantity: str, assume: Callable[[float], str] = lambda _: "") -> dict[str, Array]:
-    """As `by_class`, for what adds up over the classes: either the total alone, or classes alone."""
-    found = by_class(reader, quantity, assume)
-    if len(found) == 2 and "total" in found:
-        total, (name,) = found.pop("total"), found
-        other = next(each for each in CLASSES if each != name)
-        found[other] = np.where(np.isclose(total, found[name], rtol=1e-12, atol=0), 0.0, total - found[name])
-        reader.notes.append(f"The {other} {quantity} is taken as the total less the {name} {quantity}.")
-    used = {reader.index(role) for role in reader.units}
+def rest_of_total(reader: Reader, found: dict[str, Array], total: Array, others: bool, what: str) -> dict[str, Array]:
+    """What a total holds beyond the classes that are given: the missing one of the pair, or both as "total".
+
+    `others` says that a column which is not used could account for the difference.
+    """
+    # Where the motorcycles or the cars were not written down, the total cannot tell the other.
+    known = np.sum([each if name in BASE_CLASSES else np.nan_to_num(each) for name, each in found.items()], axis=0)
+    rest = np.where(np.isclose(total, known, rtol=1e-12, atol=0), 0.0, total - known)
+    missing = [name for name in BASE_CLASSES if name not in found]
+    seldom = 2 * (rest > 0).sum() <= (~np.isnan(rest)).sum()
+    if not missing or others or not (rest > 0).any():
+        return {}
+    # A survey that lists buses or trucks would list its motorcycles too. A stray difference is a slip of the pen.
+    if found.keys() - set(BASE_CLASSES) and (missing == ["motorcycle"] or seldom):
+        return {}
+    less = listed([*map(spoken, found)], "and")
+    reader.notes.append(f"The {listed(missing, 'and')} {what} is taken as the total less the {less} {what}.")
+    return {missing[0] if len(missing) == 1 else "total": rest}
+
+
+def amounts(reader: Reader, quantity: str, classes: Sequence[str], assume: Assume = lambda _: "") -> dict[str, Array]:
+    """As `by_class`, for what adds up over the classes. "total" is then of motorcycles and cars alone."""
+    found = by_class(reader, quantity, classes, assume)
     ignored = [
         reader.table.title(index)
-        for index, meaning in enumerate(map(meaning_of, reader.table.names))
-        if index not in used
+        for index, meaning in enumerate(reader.meanings)
+        if index not in reader.used
         and meaning.quantity in (quantity, "")
-        and (meaning.vehicle == "other" or (meaning.quantity and meaning.rest))
+        and (meaning.vehicle not in ("", "total", *classes) or (meaning.rest and (meaning.quantity or meaning.names)))
     ]
+    if len(found) > 1 and "total" in found:
+        total = found.pop("total")
+        found |= rest_of_total(reader, found, total, bool(ignored), quantity)
     if ignored:
-        reader.notes.append(f"Only motorcycles and cars are counted, not {listed(ignored)}.")
+        counted = listed([spoken(name) for name in found], "and", 9)
+        reader.notes.append(f"The {counted} {quantity} is counted, not {listed(ignored)}.")
     return found
 
 
 def check_range(reader: Reader, what: str, values: Array, most: float, unit: str, least: float = 0.0) -> None:
+    """Refuse the first row whose value is out of range."""
     for row in np.flatnonzero((values < least) | (values > most))[:1]:
         reader.refuse(f"the {what} must be from {least:,.10g} to {most:,.10g} {unit}, not {values[row]:.6g}", row)
-
-
-def one_part(reader: Reader, role: str, option: str, plural: str) -> Any:
-    """A mask of the rows of one frame or one detector, where the table holds several."""
-    if role not in reader.columns:
-        return np.ones(len(reader.table.rows), dtype=bool)
-    cells, numbers = reader.cells(role), reader.numbers(role)[0]
-    numeric = not np.isnan(numbers).all()
-    labels = np.array([f"{number:.15g}" for number in numbers.tolist()] if numeric else [str(cell) for cell in cells])
-    usable = ~np.isnan(numbers) if numeric else labels != ""
-    reader.skip(~usable, role)
-    reader.require(usable)
-    parts = sorted(set(labels[usable].tolist()), key=float if numeric else str)
-    if len(parts) == 1 and option not in reader.choices:
-        return usable
-    if numeric and isinstance(given := reader.choices.get(option), str | float):
-        with suppress(ValueError):
-            reader.choices = {**reader.choices, option: f"{float(given):.15g}"}
-    ends = {"last": parts[-1], "first": parts[0]} if role == "time" else {}
-    answer = reader.ask(option, f"It holds {len(parts):,} {plural}", [*ends, *parts])
-    return labels == ends.get(answer, answer)
 
 
 def in_order(reader: Reader, along: Array, values: Array, what: str) -> tuple[Array, Array]:

@@ -1,0 +1,1 @@
+"""The presets as a gallery of pictures."""

@@ -1,0 +1,1 @@
+"""The banner, and the advice that it shows."""

@@ -1,0 +1,1 @@
+"""What the window holds: the document, its run, playback and background work."""

@@ -1,0 +1,79 @@
+"""Whole runs that keep up with a drag."""
+
+import time
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from hetaro_gui.state.background import Background, Task
+from hetaro_gui.state.run import Run, is_heavy
+from solver.analysis.draft import draft_of, is_one_way
+from solver.engines import choice
+from solver.results import Frames
+from solver.simulation import first_frame
+
+_FRAMES = 130
+_PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
+
+
+def _compute_draft(asked: Frames, task: Task) -> tuple[Run, bool]:
+    """The finished draft, and whether it is cut down."""
+    engine = choice.ready_engine(asked.scenario)
+    draft, one_way = draft_of(asked.scenario, engine), is_one_way(asked.scenario, engine)
+    run = Run(asked if draft is asked.scenario else first_frame(draft), _FRAMES, one_way=one_way)
+    run.compute(task)
+    return run, one_way or draft is not asked.scenario
+
+
+class Forecast(QObject):
+    """One draft at a time. When it ends the newest request starts, and those in between are dropped.
+
+    Cancelling on every move of the mouse would never let one finish.
+    """
+
+    landed = Signal()
+
+    def __init__(self, background: Background) -> None:
+        super().__init__()
+        self._background = background
+        self.draft: Run | None = None  # the latest that is finished
+        self.coarse = False  # whether that is cut down from what was asked for
+        self._working: Task | None = None
+        self._waiting: Frames | None = None
+        self._began = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return self._working is not None
+
+    def request(self, start: Frames) -> None:
+        self._waiting = start
+        if self._working and time.monotonic() > self._began + _PATIENCE:
+            self._stop()
+        self._start_next()
+
+    def stand_in(self, run: Run) -> None:
+        """Show a finished run until the next draft lands."""
+        self.draft, self.coarse = run, False
+
+    def clear(self) -> None:
+        self._stop()
+        self.draft = self._waiting = None
+
+    def _stop(self) -> None:
+        if self._working:
+            self._working.cancel()
+        self._working = None
+
+    def _start_next(self) -> None:
+        if self._working or self._waiting is None:
+            return
+        asked, self._waiting, self._began = self._waiting, None, time.monotonic()
+        work = partial(_compute_draft, asked)
+        self._working = self._background.start("", work, self._finish, heavy=is_heavy(asked.scenario))
+
+    def _finish(self, task: Task) -> None:
+        self._working = None
+        self.draft, self.coarse = task.result or (None, False)
+        self._start_next()
+        self.landed.emit()

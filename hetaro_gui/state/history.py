@@ -1,0 +1,132 @@
+"""The frames of one run that are kept for display. The worker appends while the window reads."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from solver.analysis.edits import beside_edit
+from solver.io.figures.scale import broad_peak
+from solver.io.figures.time_means import SPANS, TimeMeans, watch_interval
+from solver.results import Frames
+from solver.stepping.timetable import frame_count
+
+MEMORY = 100_000_000  # bytes, however long the run
+_WATCHES_PER_CROSSING = 200  # nothing moves more than this part of the road between two frames
+_FEWEST_WATCHES = 120
+_DRAFT_SPANS = 200  # of a map that must keep up with a drag
+_ARRAYS = ("time", "recorded", "cells", "gauges")
+
+
+class History:
+    """Snapshots for playback, and `means` for the map. The run should be watched every `watch_every`."""
+
+    def __init__(self, start: Frames, most_frames: int | None = None) -> None:
+        scenario, duration = start.scenario, start.scenario.run.duration
+        crossing = scenario.road.length / scenario.top_speed
+        smooth = min(crossing / _WATCHES_PER_CROSSING, duration / _FEWEST_WATCHES)
+        wanted = int(duration / smooth * 1.001) + frame_count(scenario) + 2
+        room = max(4, min(MEMORY // (start.cells.nbytes + start.gauges.nbytes), most_frames or wanted))
+        self.thinned = wanted > room
+        self.keep_every = duration / (room - 3) if self.thinned else smooth
+        self.watch_every = watch_interval(self.keep_every)
+        self.means = TimeMeans(start, _DRAFT_SPANS if most_frames else SPANS)
+        arrays = (start.time, start.recorded, start.cells, start.gauges)
+        size = min(room, wanted) + 2 * len(scenario.edit)
+        store: list[Any] = [np.empty((size, *array.shape[1:]), array.dtype) for array in arrays]
+        self._store = Frames(scenario, *store)
+        self._count = 0
+        self.peaks = dict.fromkeys(
+            [*product(scenario.classes, ("density", "speed", "flow")), ("car", "occupancy")], 0.0
+        )
+        self._broad_peaks = dict(self.peaks)
+        self._keep(start)
+
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def frames(self) -> Frames:
+        return self._store.take(slice(self._count))
+
+    @property
+    def end(self) -> float:
+        return float(self._store.time[self._count - 1])
+
+    def append(self, batch: Frames) -> None:
+        self.means.add(batch)
+        wanted, latest, gap = [], self.end, 0.99999 * self.keep_every
+        due = (batch.time == batch.scenario.run.duration) | (batch.recorded & (not self.thinned)) | beside_edit(batch)
+        for index, (time, is_due) in enumerate(zip(batch.time.tolist(), due.tolist(), strict=True)):
+            if time > latest + gap or (is_due and time > latest):
+                wanted.append(index)
+                latest = time
+        if wanted:
+            self._keep(batch if len(wanted) == len(batch) else batch.take(wanted))
+
+    def state(self) -> Any:
+        """How far it has come, for `take_over`."""
+        return self._count, self.means.state(), dict(self.peaks), dict(self._broad_peaks)
+
+    def take_over(self, other: "History", state: Any) -> None:
+        """Begin with what `other`, the history of a run with the same past, held at that `state`."""
+        count, means, peaks, broad_peaks = state
+        for name in _ARRAYS:
+            getattr(self._store, name)[:count] = getattr(other._store, name)[:count]
+        self.means.take_over(other.means, means)
+        self.peaks, self._broad_peaks, self._count = dict(peaks), dict(broad_peaks), count
+
+    def _keep(self, batch: Frames) -> None:
+        place = slice(self._count, self._count + len(batch))
+        for name in _ARRAYS:
+            getattr(self._store, name)[place] = getattr(batch, name)
+        # The highest of each cell comes first: numpy finds it several times sooner than that of each frame.
+        highest = batch.cells.max(axis=0).max(axis=1)
+        flows = (batch.cells[:, 0:-1:2] * batch.cells[:, 1:-1:2]).max(axis=0).max(axis=1)
+        peaks = [*np.column_stack([highest[0:-1:2], highest[1:-1:2], flows]).ravel().tolist(), float(highest[-1])]
+        for key, peak in zip(self.peaks, peaks, strict=True):
+            if peak > (broad := self._broad_peaks[key]):
+                self._broad_peaks[key] = max(broad, broad_peak(batch.field(*key), batch.scenario.road.length))
+                self.peaks[key] = max(self.peaks[key], peak)
+        self._count = place.stop  # last, so that a reader never sees a frame half written
+
+    def peak(self, quantity: str, name: str | None = None, broad: bool = False) -> float:
+        """The highest value so far, of one class or of any. With `broad`, thin spikes do not count."""
+        peaks = self._broad_peaks if broad else self.peaks
+        either = name is None or quantity == "occupancy"
+        return max(peak for (each, kind), peak in peaks.items() if kind == quantity and (either or each == name))
+
+    def frames_over(self, period: tuple[float, float]) -> Frames:
+        """The finest frames that cover `period` and give true means: the snapshots, unless they are too far apart."""
+        frames = self.frames if not self.thinned or self.keep_every < self.means.interval / 4 else self.means.frames
+        first, last = np.searchsorted(frames.time, period[0], "right") - 1, np.searchsorted(frames.time, period[1])
+        return frames.take(slice(max(first, 0), last + 1))
+
+    def means_over(self, period: tuple[float, float], pause: Callable[[], None]) -> Frames:
+        """The rows of a map of `period`. The run must be complete."""
+        if period == (0, self.end):
+            return self.means.frames
+        means = TimeMeans(frames := self.frames_over(period), period=period)
+        means.add(frames, pause)
+        return means.frames
+
+    def nearest(self, time: float, recorded_only: bool = False) -> float:
+        frames = self.frames
+        times = frames.time[frames.recorded] if recorded_only else frames.time
+        return float(times[np.abs(times - time).argmin()])
+
+    def at(self, time: float) -> Frames:
+        return frame_at(self.frames, time)
+
+
+def frame_at(frames: Frames, time: float) -> Frames:
+    """One frame: a computed one, or a blend of the two around `time`."""
+    after = min(int(np.searchsorted(frames.time, time)), len(frames) - 1)
+    if frames.time[after] <= time or after == 0:
+        return frames.take([after])
+    part = (time - frames.time[after - 1]) / (frames.time[after] - frames.time[after - 1])
+    cells, gauges = (
+        (1 - part) * a[after - 1 : after] + part * a[after : after + 1] for a in (frames.cells, frames.gauges)
+    )
+    return Frames(frames.scenario, np.array([time]), np.array([False]), cells, gauges)

@@ -1,0 +1,1 @@
+"""Optimising the signals of a street."""

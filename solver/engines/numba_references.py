@@ -1,0 +1,155 @@
+"""Passing a run's big tuples of arrays by reference.
+
+numba passes a tuple as all of its numbers, several hundred here, at every call. That makes compiling several times
+slower. A reference has the same attributes, items and length as its tuple, so kernels cannot tell the two apart.
+"""
+
+import operator
+from functools import cache
+from itertools import accumulate
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.datamodel import default_manager
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+_ADDRESS, _WORD = ir.IntType(8).as_pointer(), ir.IntType(64)
+
+
+class Reference(types.Type):
+    """The address of a tuple's members, which lie in order and never change."""
+
+    def __init__(self, members: Any, name: str) -> None:
+        self.members = members
+        super().__init__(name)
+
+
+@register_model(Reference)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, _ADDRESS)
+
+
+def _holds_arrays(kind: Any) -> bool:
+    return isinstance(kind, types.BaseTuple) and any(isinstance(m, types.Array) or _holds_arrays(m) for m in kind)
+
+
+@cache
+def _as_passed(kind: Any) -> Any:
+    if not _holds_arrays(kind):
+        return kind
+    named = isinstance(kind, types.BaseNamedTuple)
+    return Reference(kind, f"{kind.instance_class.__module__}.{kind.instance_class.__name__}" if named else kind.name)
+
+
+def _value_type(kind: Any) -> Any:
+    return default_manager[kind].get_value_type()
+
+
+def _numbers(value_type: Any, path: tuple[int, ...] = ()) -> dict[tuple[int, ...], Any]:
+    """The single numbers in a value, by the indices that lead to each. LLVM can move only these out of a loop."""
+    if not isinstance(value_type, ir.Aggregate):
+        return {path: value_type}
+    return {k: v for n, part in enumerate(value_type.elements) for k, v in _numbers(part, (*path, n)).items()}
+
+
+@cache
+def _offsets(kind: Any) -> list[int]:
+    """In bytes, of which each number has 8: where each member begins, and then the size of the whole."""
+    sizes = (_offsets(m)[-1] if _holds_arrays(m) else 8 * len(_numbers(_value_type(m))) for m in kind)
+    return list(accumulate(sizes, initial=0))
+
+
+def _address(builder: Any, kind: Any, start: Any, index: int) -> Any:
+    return builder.gep(start, [_WORD(_offsets(kind)[index])], inbounds=True)
+
+
+def _store(builder: Any, kind: Any, value: Any, address: Any) -> None:
+    if _holds_arrays(kind):
+        for index, member in enumerate(kind):
+            _store(builder, member, builder.extract_value(value, index), _address(builder, kind, address, index))
+    else:  # a store of the whole has the same layout as one of its numbers
+        builder.store(value, builder.bitcast(address, value.type.as_pointer()))
+
+
+def _load(builder: Any, kind: Any, address: Any) -> Any:
+    if _holds_arrays(kind):
+        return address
+    numbers, value = _numbers(_value_type(kind)), _value_type(kind)(ir.Undefined)
+    flat = builder.load(builder.bitcast(address, ir.LiteralStructType(numbers.values()).as_pointer()))
+    flat.set_metadata("invariant.load", builder.module.add_metadata([]))
+    for index, path in enumerate(numbers):
+        number = builder.extract_value(flat, index)
+        value = builder.insert_value(value, number, list(path)) if path else number
+    return value
+
+
+@intrinsic
+def refer(typing: Any, kind: Any) -> Any:
+    """A reference to a tuple of arrays, good until the calling function returns. Any other value passes as it is."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not _holds_arrays(kind):
+            return values[0]
+        size = _offsets(kind)[-1]
+        start = builder.bitcast(cgutils.alloca_once(builder, _WORD, size // 8), _ADDRESS)
+        _store(builder, kind, values[0], start)
+        # An empty instruction that may read memory keeps the stores, and hides from LLVM where the address came from.
+        holder = cgutils.alloca_once_value(builder, start)
+        builder.asm(ir.FunctionType(ir.VoidType(), [holder.type]), "", "r,~{memory}", [holder], side_effect=True)
+        address = builder.load(holder)
+        address.set_metadata("dereferenceable", builder.module.add_metadata([_WORD(size)]))
+        address.set_metadata("align", builder.module.add_metadata([_WORD(8)]))
+        return address
+
+    return _as_passed(kind)(kind), generate
+
+
+@infer_getattr
+class _Attributes(AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, reference: Reference, name: str) -> Any:
+        return _as_passed(reference.members[reference.members.fields.index(name)])
+
+
+@lower_getattr_generic(Reference)
+def _attribute(context: Any, builder: Any, reference: Reference, start: Any, name: str) -> Any:
+    kind, index = reference.members, reference.members.fields.index(name)
+    return _load(builder, kind[index], _address(builder, kind, start, index))
+
+
+@type_callable(operator.getitem)
+def _item_type(typing: Any) -> Any:
+    return lambda reference, index: _as_passed(reference.members.dtype) if isinstance(reference, Reference) else None
+
+
+@lower_builtin(operator.getitem, Reference, types.Integer)
+def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind, (address, wanted) = signature.args[0].members, values
+    # A choice among fixed addresses, since LLVM knows that each of those can be read at any time.
+    for each in range(1, len(kind)):
+        chosen = builder.icmp_signed("==", wanted, wanted.type(each))
+        address = builder.select(chosen, _address(builder, kind, values[0], each), address)
+    return _load(builder, kind.dtype, address)
+
+
+@type_callable(len)
+def _length_type(typing: Any) -> Any:
+    return lambda reference: types.intp if isinstance(reference, Reference) else None
+
+
+@lower_builtin(len, Reference)
+def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return context.get_constant(types.intp, len(signature.args[0].members))

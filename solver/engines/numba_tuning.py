@@ -1,0 +1,102 @@
+"""Shorter compiling and quicker loops. No result depends on it.
+
+This reaches into numba and sets options for all of LLVM. So only the compiler's own process uses it, and only with
+versions of numba on which the engines are known to agree.
+"""
+
+import gc
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import binding, ir
+from numba.core import analysis, lowering
+from numba.core.codegen import JITCodeLibrary
+from numba.core.cpu import CPUContext
+
+_KNOWN_VERSIONS = ((0, 68),)
+
+
+class _Distinct(ir.MDValue):
+    """Metadata with an identity of its own."""
+
+    __hash__ = object.__hash__
+
+    def __init__(self, module: Any) -> None:
+        super().__init__(module, [], str(len(module.metadata)))
+
+    def descr(self, text: list[str]) -> None:
+        text.append("distinct ")
+        super().descr(text)
+
+
+def _is_over_cells(lower: Any, header: int) -> bool:
+    """Only `each` counts with an unsigned index."""
+    block = lower.blocks[header]
+    while len(onward := block.terminator.get_targets()) == 1:  # a long loop begins with an empty block
+        block = lower.blocks[onward[0]]
+    steps = block.find_exprs("iternext")
+    return any(lower.typeof(step.value.name).yield_type == numba.uintp for step in steps)
+
+
+def _mark_loops(lower: Any, made: dict[int, list[Any]]) -> None:
+    """Tell LLVM that the cells of an `each` do not depend on one another, and that other loops are short."""
+    module, flag, number = lower.module, ir.IntType(1), ir.IntType(32)
+    for loop in analysis.compute_cfg_from_blocks(lower.blocks).loops().values():
+        hints = [["llvm.loop.unroll.disable"], ["llvm.loop.vectorize.enable", flag(0)]]
+        instructions = [each for label in loop.body for block in made[label] for each in block.instructions]
+        if _is_over_cells(lower, loop.header):
+            independent = _Distinct(module)
+            for each in instructions:
+                if each.opname in ("load", "store", "call"):
+                    each.set_metadata("llvm.access.group", independent)
+            # The formulas are long chains in which each operation waits for the last. Two at once fill those waits.
+            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", number(2)]]
+        identity = _Distinct(module)
+        identity.operands = (identity, *map(module.add_metadata, hints))
+        for each in instructions:
+            if each.opname == "br" and any(target is lower.blkmap[loop.header] for target in each.operands):
+                each.set_metadata("llvm.loop", identity)
+
+
+def _replace(owner: type, method: str) -> Callable[[Callable[..., Any]], None]:
+    """The replacement gets the usual method as its first argument."""
+    usual = getattr(owner, method)
+    return lambda instead: setattr(owner, method, lambda *arguments: instead(usual, *arguments))
+
+
+def tune(name: str) -> None:
+    """Prepare to compile the function `name`. Left to itself, numba optimises again at every level of calls."""
+    gc.disable()  # the process ends when it is done
+    if numba.version_info.short not in _KNOWN_VERSIONS:
+        binding.set_option("hetaro", "-force-vector-interleave=2")
+        return
+
+    @_replace(lowering.Lower, "lower_block")
+    def lower_block(usual: Any, lower: Any, block: Any) -> None:
+        made, blocks = vars(lower).setdefault("made", {}), lower.function.basic_blocks
+        first, count = lower.builder.block, len(blocks)
+        usual(lower, block)
+        made[next(label for label, each in lower.blocks.items() if each is block)] = [first, *blocks[count:]]
+        if len(made) == len(lower.blocks):
+            _mark_loops(lower, made)
+
+    @_replace(JITCodeLibrary, "_optimize_functions")
+    def simplify(usual: Any, library: Any, module: Any) -> None:
+        module.data_layout = library.codegen._data_layout
+
+    @_replace(JITCodeLibrary, "_optimize_final_module")
+    def optimise(usual: Any, library: Any) -> None:
+        if library.name == name:
+            passes = library.codegen._pass_builder(opt=2)
+            passes.getModulePassManager().run(library._final_module, passes)
+
+    @_replace(JITCodeLibrary, "_finalize_final_module")
+    def translate(usual: Any, library: Any) -> None:
+        if library.name == name:
+            usual(library)
+        library._finalized = True
+
+    @_replace(CPUContext, "get_executable")
+    def executable(usual: Any, context: Any, library: Any, *rest: Any) -> Any:
+        return usual(context, library, *rest) if library.name == name else [].clear  # any built-in: it is never called

@@ -1,0 +1,168 @@
+"""The compiled meaning of the words in `kernels/primitives.py`.
+
+There is no fast-math here: both engines round alike, so a run can change engine midway.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic, overload, register_jitable
+
+from solver.kernels import primitives
+
+# Without numba's runtime nothing can allocate, and arrays are passed without counting references.
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_WHOLE = 2.0**52  # a float this large holds a whole number in its lowest bits
+_BIAS = 1023.0
+_FLOAT = ir.DoubleType()
+
+
+def _compiled(word: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:
+    def register(meaning: Callable[..., Any]) -> None:
+        overload(word, jit_options={**OPTIONS, "forceinline": True}, strict=False)(lambda *types: meaning)
+
+    return register
+
+
+@_compiled(primitives.each)
+def _each(start: int, stop: int) -> Any:
+    # An unsigned index cannot count from the end, so the loop needs no test for that.
+    return range(np.uintp(start), np.uintp(stop))
+
+
+@_compiled(primitives.tile_size)
+def _tile_size() -> int:
+    return 1024
+
+
+@_compiled(primitives.shift)
+def _shift(index: int, by: int) -> Any:
+    return np.uintp(np.intp(index) + by)
+
+
+@_compiled(primitives.as_numbers)
+def _as_numbers(array: Any) -> Any:
+    return array
+
+
+@_compiled(primitives.among)
+def _among(indices: Any) -> Any:
+    return indices
+
+
+@_compiled(primitives.gather)
+def _gather(flags: Any, places: Any) -> int:
+    found = 0
+    for i in range(len(flags)):
+        if flags[i]:
+            places[found] = i
+            found += 1
+    return found
+
+
+@_compiled(primitives.select)
+def _select(condition: bool, if_true: float, if_false: float) -> float:
+    return if_true if condition else if_false
+
+
+@_compiled(primitives.maximum)
+def _maximum(a: float, b: float) -> float:
+    return b if b > a else a
+
+
+@_compiled(primitives.minimum)
+def _minimum(a: float, b: float) -> float:
+    return b if b < a else a
+
+
+@_compiled(primitives.count)
+def _count(flag: bool) -> int:
+    return int(flag)
+
+
+def _in_four_sums(term: Callable[..., float]) -> Callable[..., float]:
+    term = register_jitable(**OPTIONS, forceinline=True)(term)
+
+    def add_up(x: Any, y: Any = None) -> float:
+        whole, a, b, c, d = len(x) - len(x) % 4, 0.0, 0.0, 0.0, 0.0
+        for i in range(0, whole, 4):
+            a, b, c, d = a + term(x, y, i), b + term(x, y, i + 1), c + term(x, y, i + 2), d + term(x, y, i + 3)
+        result = (a + b) + (c + d)
+        for i in range(whole, len(x)):
+            result += term(x, y, i)
+        return result
+
+    return add_up
+
+
+_compiled(primitives.total)(_in_four_sums(lambda x, y, i: x[np.uintp(i)]))
+_compiled(primitives.dot)(_in_four_sums(lambda x, y, i: x[np.uintp(i)] * y[np.uintp(i)]))
+
+
+@_compiled(primitives.first_true)
+def _first_true(flags: Any) -> int:
+    for i in range(len(flags)):
+        if flags[i]:
+            return i
+    return len(flags)
+
+
+@_compiled(primitives.running_maximum)
+def _running_maximum(array: Any) -> None:
+    for i in range(1, len(array)):
+        array[i] = max(array[i], array[i - 1])
+
+
+@_compiled(primitives.longest_run)
+def _longest_run(flags: Any, ring: bool) -> int:
+    longest = run = head = 0
+    for i in range(len(flags)):
+        run = run + 1 if flags[i] else 0
+        head += run > i
+        longest = max(longest, run)
+    return min(max(longest, head + run), len(flags)) if ring else longest
+
+
+@intrinsic
+def _unordered_maximum(typing: Any, a: Any, b: Any) -> Any:
+    """A maximum that may be taken in any order, so that a loop can keep several at once."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        function = builder.module.declare_intrinsic("llvm.maxnum", [_FLOAT], ir.FunctionType(_FLOAT, [_FLOAT] * 2))
+        return builder.call(function, values, fastmath=("nnan", "nsz"))
+
+    return numba.float64(numba.float64, numba.float64), generate
+
+
+@_compiled(primitives.highest)
+def _highest(so_far: float, value: float) -> float:
+    return _unordered_maximum(so_far, value)
+
+
+@_compiled(primitives.bits_of)
+def _bits_of(x: float) -> Any:
+    return np.float64(x).view(np.int64)
+
+
+@_compiled(primitives.from_bits)
+def _from_bits(bits: int) -> Any:
+    return np.int64(bits).view(np.float64)
+
+
+@_compiled(primitives.look_up)
+def _look_up(table: Any, index: int) -> float:
+    return table[min(np.uintp(index), np.uintp(len(table) - 1))]
+
+
+@_compiled(primitives.binary_exponent)
+def _binary_exponent(x: float) -> Any:
+    field = np.float64(x).view(np.uint64) >> np.uint64(52)
+    return np.uint64(field | np.float64(_WHOLE).view(np.uint64)).view(np.float64) - (_WHOLE + _BIAS)
+
+
+@_compiled(primitives.times_power_of_two)
+def _times_power_of_two(x: float, whole: float) -> Any:
+    return x * np.uint64(np.float64(whole + (_WHOLE + _BIAS)).view(np.uint64) << np.uint64(52)).view(np.float64)

@@ -1,0 +1,1 @@
+"""How a key is declared, and the plain tables of a scenario."""

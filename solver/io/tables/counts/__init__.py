@@ -1,0 +1,1 @@
+"""Count sheets, step by step: blocks → columns → times → groups → intervals → period → balance."""

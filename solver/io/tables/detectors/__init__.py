@@ -1,0 +1,1 @@
+"""Tables of what detectors along one road have measured, long or wide."""

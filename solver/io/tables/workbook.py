@@ -1,0 +1,167 @@
+"""From a workbook to rows of cells. calamine reads the values; what it leaves out is looked up in an xlsx's XML."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+from solver import limits
+from solver.errors import ScenarioError
+from solver.io.tables.apart import called_apart
+from solver.io.tables.cells import Row, kept, require_room, too_many_cells
+from solver.io.tables.numerals import Cell, Percentage
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FILLED = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*+(?<!/)>""")
+_CELL_END = re.compile(rb"</(?:\w+:)?c\s*>")
+_HIDDEN = re.compile(rb'<(?:\w+:)?row\s(?=[^<>]*\bhidden="(?:1|true)")[^<>]*?\br="(\d{1,12})"')
+_ADVICE = "save it as plain xlsx or CSV"
+_BUILT_IN_PERCENTAGES = {"9", "10"}
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]
+    hidden: frozenset[int] = frozenset()  # lines
+
+
+@contextmanager
+def _plain_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (ScenarioError, MemoryError):
+        raise
+    except BaseException as error:
+        # A damaged part raises whatever it happens to cause, and a panic in Rust is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise ScenarioError(f"{name} is damaged, has a password, or is not a workbook: {_ADVICE}") from None
+
+
+def _cell_of(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, date) and not isinstance(value, datetime) and value.year <= 1900:
+        value = datetime.combine(value, time())  # 24:00
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    return str(value).strip()
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+def _has_known_size(xml: bytes, name: str, pause: Callable[[], None]) -> bool:
+    """Whether every filled cell states its place. calamine makes room for the whole rectangle around them."""
+    if (filled := len(_CELL_END.findall(xml))) > limits.TABLE_CELLS:
+        raise too_many_cells(name)
+    lines, columns, placed = {b"1"}, {b"A"}, 0
+    for placed, cell in enumerate(_FILLED.finditer(xml), start=1):
+        if placed % 20_000 == 1:
+            pause()
+        columns.add(cell[1])
+        lines.add(cell[2])
+    require_room(max(map(int, lines)), max(map(_column_number, columns)), name)
+    return placed == filled
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The XML file of each sheet of an xlsx."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/").removeprefix("xl/") for link in links}
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    return {
+        sheet.get("name", ""): targets[link] for sheet in sheets for key, link in sheet.items() if key.endswith("}id")
+    }
+
+
+def _percentage_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = _BUILT_IN_PERCENTAGES | {
+        each.get("numFmtId")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))  # a % in quotes is only a label
+    }
+    cells = styles.iterfind("{*}cellXfs/{*}xf")
+    return {b"%d" % index for index, each in enumerate(cells) if each.get("numFmtId") in formats}
+
+
+def _percentages(xml: bytes, styles: set[bytes]) -> set[tuple[int, int]]:
+    """Lines from 1 and columns from 0."""
+    styled = re.compile(rb'\bs="(?:%b)"' % b"|".join(styles))
+    cells = (cell for cell in _FILLED.finditer(xml) if styled.search(cell[0])) if styles else ()
+    return {(int(cell[2]), _column_number(cell[1]) - 1) for cell in cells}
+
+
+def _rows(values: list[list[Any]], merged: Any, percentages: set[tuple[int, int]]) -> Iterator[Row]:
+    reached: dict[int, int] = {}  # by column; merged cells overlap only in a damaged file
+    for (top, left), (bottom, _) in sorted(merged or ()):
+        if not (reached.get(left, -1) < top < len(values) and left < len(values[top])):
+            continue
+        reached[left] = bottom
+        # A label stands for each row that it spans. A count would be counted again.
+        for below in () if isinstance(values[top][left], int | float) else values[top + 1 : bottom + 1]:
+            below[left] = values[top][left] if below.count("") < len(below) else ""
+    for line, index in percentages:
+        if isinstance(number := values[line - 1][index] if line <= len(values) else None, int | float):
+            values[line - 1][index] = Percentage(number)
+    for line, row in enumerate(values, start=1):
+        if row.count("") == len(row):
+            continue
+        cells = [value if isinstance(value, float) or value == "" else _cell_of(value) for value in row]
+        while cells and cells[-1] == "":
+            cells.pop()
+        yield Row(line, cells)
+
+
+def _sheets(data: bytes, name: str, apart: bool, pause: Callable[[], None] = lambda: None) -> dict[str, Sheet] | None:
+    """Unless it runs `apart`, it gives None for a zipped workbook whose size cannot be told beforehand."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    parts, styles, sheets = {}, set(), {}
+    with _plain_errors(name):
+        if data.startswith(SIGNATURES[0]):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_BYTES:
+                raise ScenarioError(f"{name} unpacks to more than the limit of {limits.WORKBOOK_BYTES // 10**6} MB")
+            parts, styles = _sheet_parts(archive), _percentage_styles(archive)
+            if not (parts or apart):  # a few bytes of an ods can stand for millions of cells
+                return None
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for about in book.sheets_metadata:
+        if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        with _plain_errors(name):
+            xml = archive.read(parts[about.name]) if parts else b""
+        if not (_has_known_size(xml, name, pause) or apart):
+            return None
+        with _plain_errors(name):
+            sheet = book.get_sheet_by_name(about.name)
+            if sheet.end:
+                require_room(sheet.end[0] + 1, sheet.end[1] + 1, name)
+            values = sheet.to_python(skip_empty_area=False)
+            percentages = {(line, at) for line, at in _percentages(xml, styles) if values and at < len(values[0])}
+        rows = kept(_rows(values, sheet.merged_cell_ranges, percentages), name, pause)
+        sheets[about.name] = Sheet(rows, frozenset(map(int, _HIDDEN.findall(xml))))
+    return sheets
+
+
+def workbook_sheets(data: bytes, name: str, pause: Callable[[], None]) -> dict[str, Sheet]:
+    """The visible sheets of an xlsx, xls or ods file. Formulas give the values that were saved with them."""
+    if (sheets := _sheets(data, name, False, pause)) is None:
+        try:
+            sheets = called_apart(_sheets, data, name, True, pause=pause)
+        except OSError as error:
+            raise ScenarioError(f"{name} cannot be read ({error.strerror or error}): {_ADVICE}") from None
+    if sheets is None:
+        raise ScenarioError(f"{name} is damaged, or needs far too much memory: {_ADVICE}")
+    return sheets

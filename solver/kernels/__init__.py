@@ -1,0 +1,1 @@
+"""The words in which numerical code is written once, to run on numpy or compiled."""

@@ -1,0 +1,206 @@
+"""Demand and supply (Daganzo, 1994) at stop lines, changes of the road, its ends and side roads.
+
+The mix φ and w are frozen from upstream. Demand and supply change sides at the sonic occupancy, where Σ φ·z·p′/v = 1.
+"""
+
+from solver.kernels.primitives import TRACE, Values, count, each, elementwise, kernel, maximum
+from solver.laws.law import ClassConstants, SpeedLaw, limited
+from solver.models.coupled.equations import limited_speed, speed
+from solver.models.coupled.state import SAMPLES, Work, constants, felt_by, felt_occupancies
+from solver.stepping.ends import JOINED, LEFT
+from solver.stepping.state import RunState
+
+# The rows of `work.mix`. The first four are frozen for one cell; the others are veh/s.
+_PART, _W, _LIMIT, _FELT, _RESULT, _THROUGH, _JOINING = range(7)
+_ROUNDS = 5  # which find the sonic occupancy to a millionth of a full road
+_SHARING_ROUNDS = 3  # sharing out changes the mix, and with it the supply
+_CLEARLY = 0.99
+_CREEPING = 0.05  # of the maximum speed
+
+
+@kernel
+def _freeze(work: Work, face: int, cell: int) -> float:
+    """Take w from before the face and the road from `cell`. Scales the parts to a sum of 1; returns the old sum."""
+    mix, whole = work.mix, 0.0
+    for k in range(len(work.flux)):
+        whole += mix[_PART, k]
+    for k in range(len(work.flux)):
+        mix[_PART, k], mix[_LIMIT, k] = mix[_PART, k] / max(whole, TRACE * TRACE), work.max_speed[k, cell]
+        mix[_W, k] = work.front_w[k, face] - (constants(work, k).max_speed - mix[_LIMIT, k])
+    felt = felt_occupancies(1.0, mix[_PART, 0], work.lane[cell], work.width[cell])
+    for k in range(len(work.flux)):
+        mix[_FELT, k] = felt[1] if k else felt[0]  # per unit of z
+    return whole
+
+
+@elementwise
+def _class(work: Work, k: int) -> ClassConstants:
+    return limited(constants(work, k), work.mix[_LIMIT, k])
+
+
+@elementwise
+def _elasticity(law: SpeedLaw, own: ClassConstants, w: float, z: Values) -> Values:
+    """z·p′/v. It rises with z, and is as good as infinite once the class has stopped."""
+    return z * own.anticipation * law(own, z)[1] / maximum(speed(law, own, w, z), 1e-100)
+
+
+@kernel
+def _is_free(law: SpeedLaw, work: Work, z: float) -> bool:
+    """Whether the frozen mix is below its sonic occupancy at z."""
+    if z < _CLEARLY * work.least_critical and not (work.lagging or work.has_lanes):
+        return True  # each class alone would be, also under a speed limit
+    load, mix = 0.0, work.mix
+    for k in range(len(work.flux)):
+        if mix[_PART, k] > 0:
+            load += mix[_PART, k] * _elasticity(law, _class(work, k), mix[_W, k], mix[_FELT, k] * z)
+    return load <= 1
+
+
+@kernel
+def _sonic_occupancy(law: SpeedLaw, work: Work) -> float:
+    steps, load, low, span = work.samples[0], work.samples[1], 0.0, work.full_occupancy
+    for _ in range(_ROUNDS):
+        span, free = span / SAMPLES, 0
+        for j in each(0, SAMPLES):
+            load[j] = 0.0
+        for k in range(len(work.flux)):
+            own, part, w, felt = _class(work, k), work.mix[_PART, k], work.mix[_W, k], work.mix[_FELT, k]
+            if part > 0:
+                for j in each(0, SAMPLES):
+                    load[j] += part * _elasticity(law, own, w, felt * (low + span * steps[j]))
+        for j in each(0, SAMPLES):
+            free += count(load[j] <= 1)
+        low += span * min(free, SAMPLES - 1)
+    return low + 0.5 * span
+
+
+@kernel
+def _discharge(law: SpeedLaw, work: Work, low: float, high: float, width: float, search: bool) -> float:
+    """Put the veh/s at which the frozen mix discharges between two occupancies in the result row. Returns their area.
+
+    Where one class has stopped, another can go on, and the flow has a second hump near that one's own capacity.
+    Without `search`, the mix is known to be free at `high`.
+    """
+    mix, best, most = work.mix, 0.0, -1.0
+    first = min(max(_sonic_occupancy(law, work), low), high) if search else high
+    for hump in range(-1, len(work.flux) if search else 0):
+        z = first if hump < 0 else min(max(work.critical[hump], low), high)
+        if hump < 0 or (mix[_PART, hump] > 0 and z > first):
+            flow, stopped = 0.0, hump < 0
+            for k in range(len(work.flux)):
+                if mix[_PART, k] > 0:
+                    moving = speed(law, _class(work, k), mix[_W, k], mix[_FELT, k] * z)
+                    flow, stopped = flow + z * mix[_PART, k] * moving, stopped or moving == 0
+            if stopped and flow > most:
+                best, most = z, flow
+    for k in range(len(work.flux)):
+        own = _class(work, k)
+        mix[_RESULT, k] = mix[_PART, k] * best * speed(law, own, mix[_W, k], mix[_FELT, k] * best) * width / own.area
+    return most * width
+
+
+@kernel
+def _supply(law: SpeedLaw, work: Work, face: int) -> float:
+    """The same for what the cell after the face takes of the frozen mix."""
+    ahead, width = work.rear_occupancy[face + 1], min(work.due_width[face + 1], work.width[face + 1])
+    supply = _discharge(law, work, ahead, 2.0, width, True)
+    if work.has_lanes:  # the frozen mix may not show how full each part of that cell is
+        scale = min(work.fastest * max(work.full_occupancy - ahead, 0.0) * width / max(supply, TRACE), 1.0)
+        for k in range(len(work.flux)):
+            own = _class(work, k)
+            room = speed(law, own, work.mix[_W, k], felt_by(work, k, face + 1)) * work.full_occupancy
+            work.mix[_RESULT, k] = min(scale * work.mix[_RESULT, k], room * width / own.area)
+    return supply
+
+
+@kernel
+def demand_and_supply(law: SpeedLaw, work: Work, face: int, demand_only: bool) -> None:
+    """Set the fluxes at one face to the lesser of the two."""
+    mix, classes = work.mix, len(work.flux)
+    for k in range(classes):
+        mix[_PART, k] = work.front_occupancy[k, face]
+    behind = _freeze(work, face, face)
+    free = _is_free(law, work, behind)
+    demand = _discharge(law, work, 0.0, behind, work.width[face], not free)
+    for k in range(classes):
+        mix[_THROUGH, k] = mix[_RESULT, k]
+    alike = work.due_width[face + 1] >= work.width[face] and work.lane[face + 1] == work.lane[face] == 0
+    for k in range(classes):
+        alike = alike and work.max_speed[k, face + 1] == work.max_speed[k, face]
+    limits = not demand_only and behind > 0 and not (alike and _is_free(law, work, work.rear_occupancy[face + 1]))
+    if limits:
+        _freeze(work, face, face + 1)
+        limits = _supply(law, work, face) < demand or work.has_lanes
+    for k in range(classes):
+        flux = mix[_RESULT, k] if limits else mix[_THROUGH, k]
+        flux = min(flux, mix[_THROUGH, k]) if work.has_lanes else flux
+        # No class outruns its w, or it could leave its cell with less than nothing.
+        most = (
+            work.front_occupancy[k, face] * work.width[face] / constants(work, k).area * max(work.front_w[k, face], 0.0)
+        )
+        work.flux[k, face] = min(flux, most)
+
+
+@kernel
+def _freeze_arrivals(law: SpeedLaw, work: Work, face: int) -> float:
+    """Freeze the mix that the through and joining flows would have in the cell ahead. Returns its occupancy there."""
+    width = max(min(work.due_width[face + 1], work.width[face + 1]), TRACE)
+    for k in range(len(work.flux)):
+        own, limit, ahead = (
+            constants(work, k),
+            work.max_speed[k, face + 1],
+            felt_by(work, k, face + 1),
+        )
+        moving = max(limited_speed(law, own, limit, work.front_w[k, face], ahead), _CREEPING * limit)
+        work.mix[_PART, k] = (work.mix[_THROUGH, k] + work.mix[_JOINING, k]) * own.area / (moving * width)
+    return _freeze(work, face, face + 1)
+
+
+@kernel
+def _scale_to(work: Work, row: int, most: float) -> float:
+    """Scale a row of flows down to an area of `most` a second, if it is more. Returns its area then."""
+    area = 0.0
+    for k in range(len(work.flux)):
+        area += work.mix[row, k] * constants(work, k).area
+    for k in range(len(work.flux) if area > most else 0):
+        work.mix[row, k] *= most / area
+    return min(area, most)
+
+
+@kernel
+def merge(law: SpeedLaw, run: RunState, work: Work, entry: int) -> None:
+    """Let in the demand of the entrance or a side road (Daganzo, 1995). `work.flux` must hold the main road's demand.
+
+    Past capacity, joining traffic gets its priority's part of the supply, and each stream what the other leaves.
+    A class turns off in step with its through flow, so a queue on the main road holds up those who would leave too.
+    """
+    mix, classes, sides, side = work.mix, len(work.flux), run.sides, entry - 1
+    face, priority = (sides.faces[side], sides.priority[side]) if entry else (0, 1.0)
+    supply, through, free = 0.0, 0.0, True
+    for sharing in range(_SHARING_ROUNDS + 1 if entry else 1):
+        for k in range(classes):
+            mix[_THROUGH, k] = work.flux[k, face] * (1 - sides.leaving[side, k]) if entry else 0.0
+            mix[_JOINING, k] = run.entrance.offered[entry, k]
+        if sharing:
+            through = _scale_to(work, _THROUGH, 1e300)
+            _scale_to(
+                work, _THROUGH, max(supply - _scale_to(work, _JOINING, max(supply - through, priority * supply)), 0.0)
+            )
+        z = _freeze_arrivals(law, work, face)
+        free = (
+            not (sharing or work.has_lanes)
+            and z < work.full_occupancy
+            and _is_free(law, work, max(z, work.rear_occupancy[face + 1]))
+        )
+        if free:
+            break
+        supply = _supply(law, work, face)
+    for k in range(classes):
+        wanted = mix[_THROUGH, k] + mix[_JOINING, k]
+        part = 1.0 if free or wanted <= mix[_RESULT, k] else mix[_RESULT, k] / wanted
+        if entry:
+            leaving, sent = sides.leaving[side, k], part * mix[_THROUGH, k]
+            sides.flows[side, LEFT, k] = sent * leaving / (1 - leaving) if leaving < 1 else work.flux[k, face]
+            sides.flows[side, JOINED, k], work.flux[k, face] = part * mix[_JOINING, k], sent
+        else:
+            work.flux[k, 0] = part * mix[_JOINING, k]

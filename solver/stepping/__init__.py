@@ -1,0 +1,1 @@
+"""The time loop, the ends of the road, and the observers that measure a run."""

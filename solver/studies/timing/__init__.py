@@ -1,0 +1,1 @@
+"""Timing the signals of a street for the least total delay."""
