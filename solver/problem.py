@@ -14,7 +14,7 @@ from solver.elements.side_road import SideRoad
 from solver.elements.speed_limit import SpeedLimit
 from solver.errors import ScenarioError
 from solver.inputs import formulas, profiles
-from solver.inputs.fields import Number
+from solver.inputs.fields import Number, derived
 from solver.inputs.formulas import Formula
 from solver.inputs.profiles import Array, Profile
 from solver.inputs.road import Grid, Road, Run
@@ -69,6 +69,7 @@ class Problem(RoadElements):
     # The classes
 
     @property
+    @derived
     def vehicles(self) -> dict[str, Vehicle]:
         """Every class, by name, in the order of the class axis of all arrays."""
         further = {name: further_class(name, own, self.car) for name, own in self.further}
@@ -80,9 +81,8 @@ class Problem(RoadElements):
 
     def vehicle(self, name: str) -> Vehicle:
         """The keys of the class `name`."""
-        if self.class_index(name) < len(BASE_CLASSES):
-            return self.motorcycle if name == "motorcycle" else self.car
-        return further_class(name, self.further.value(name), self.car)
+        self.class_index(name)  # which refuses an unknown name
+        return self.vehicles[name]
 
     def class_index(self, name: str) -> int:
         """The place of the class `name` on the class axis."""
@@ -90,6 +90,7 @@ class Problem(RoadElements):
             raise ScenarioError(f"there is no class {name!r:.40}; the scenario has {', '.join(classes)}")
         return classes.index(name)
 
+    @derived
     def is_in_use(self, name: str, until: float = math.inf) -> bool:
         """Whether the class is on the road at the start, arrives, or is put there by an edit up to the time `until`."""
         tables = [self.initial, *(edit for edit in self.edit if edit.time <= until)]
@@ -105,6 +106,7 @@ class Problem(RoadElements):
         """Those that are on the road at some time."""
         return [name for name in self.classes if self.is_in_use(name)]
 
+    @derived
     def classes_that_count(self, until: float = math.inf) -> list[str]:
         """Motorcycles, cars, and the further classes in use. An empty one must change nothing."""
         return [name for name in self.classes if name in BASE_CLASSES or self.is_in_use(name, until)]
@@ -132,6 +134,7 @@ class Problem(RoadElements):
         """Area of the average motorcycle or car (m²) at this share of motorcycles."""
         return sum(self.share(name, motorcycle_share) * self.vehicle(name).area for name in BASE_CLASSES)
 
+    @derived
     def vehicles_in_run(self, name: str) -> float:
         """Those of the class that start on the road or arrive during the run."""
         sources = [(self.density_profile(name), self.road.length)]
@@ -188,12 +191,14 @@ class Problem(RoadElements):
         """When a timed element next begins or ends after this time; inf if never."""
         return min((each.next_change(time) for each in self.elements(Timed)), default=math.inf)
 
+    @derived
     def stop_lines(self) -> list[Gate]:
         """One for each gate, in their order, and then the further ones that some gates have."""
         grid = self.grid
         lines = [gate.stop_lines(grid) for gate in self.elements(Gate)]
         return [own[0] for own in lines] + [line for own in lines for line in own[1:]]
 
+    @derived
     def side_faces(self) -> list[int]:
         """The face of each side road. Each has one of its own within the road: the nearest that is still free."""
         grid, taken = self.grid, dict[int, None]()

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from hetaro_gui.state.run import is_heavy
 from solver import Scenario, ScenarioError
 from solver.results import Frames
 from solver.simulation import first_frame
@@ -107,13 +106,7 @@ class Document(QObject):
 
     def preview(self, changes: dict[str, Any]) -> None:
         """Show changes to the committed scenario without an undo entry, until `commit` or `cancel_preview`."""
-        base = self.committed
-        if is_heavy(base) and all(key.startswith("initial.") for key in changes):
-            # Checking every signal again would take most of the time, and the initial state has no bearing on them.
-            drawn = base.model_copy(update={"signal": base.signal[:1]}).updated(changes)
-            self.show(drawn.model_copy(update={"signal": base.signal, "format": max(base.format, drawn.format)}))
-        else:
-            self.show(base.updated(changes))
+        self.show(self.committed.updated(changes))
 
     def show(self, scenario: Scenario) -> None:
         """The same for a whole scenario."""

@@ -14,7 +14,7 @@ from solver.elements.narrowing import Narrowing
 from solver.elements.side_road import SideRoad
 from solver.elements.signal import Signal
 from solver.elements.speed_limit import SpeedLimit
-from solver.inputs.fields import Section
+from solver.inputs.fields import Section, derived
 
 Kind = TypeVar("Kind", bound=Element)
 Many = Annotated[tuple[Kind, ...], Field(max_length=limits.FEATURES)]
@@ -31,10 +31,12 @@ class RoadElements(Section):
     side_road: Many[SideRoad] = ()
     edit: Many[Edit] = ()
 
+    @derived
     def elements(self, kind: type[Kind]) -> list[Kind]:
         """All of this kind, such as Gate, that forward traffic meets, in the order of their tables."""
         return [element for _, _, element in self.numbered(kind) if element.applies_to("forward")]
 
+    @derived
     def numbered(self, kind: type[Kind]) -> list[tuple[str, int, Kind]]:
         """All of this kind in either direction, each after the name of its table and its number there."""
         return [(name, number, each) for name in _tables(kind) for number, each in enumerate(getattr(self, name))]

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from solver import limits
 from solver.elements.element import Gate
 from solver.errors import ScenarioError
-from solver.inputs.fields import Number
+from solver.inputs.fields import Number, derived
 from solver.inputs.profiles import Array
 from solver.inputs.road import Grid
 
@@ -52,6 +52,11 @@ class Signal(Gate):
         return True
 
     def stop_lines(self, grid: Grid) -> list[Gate]:
+        waits = self.lost_time or self.motorcycle_box or self.motorcycle_head_start
+        return self._lines_with_waits(grid) if waits else [self]
+
+    @derived
+    def _lines_with_waits(self, grid: Grid) -> list[Gate]:
         def line(position: float, wait: float, classes: str) -> Gate:
             wait *= bool(self.red and self.green)
             return _StopLine.model_construct(
@@ -59,7 +64,7 @@ class Signal(Gate):
             )
 
         if not (self.motorcycle_box or self.motorcycle_head_start):
-            return [line(self.position, self.lost_time, "all") if self.lost_time else self]
+            return [line(self.position, self.lost_time, "all")]
         # A box is one cell long at least, so that a coarse grid cannot lose it.
         box = max(grid.snapped(self.motorcycle_box), grid.cell_size) if self.motorcycle_box else 0.0
         back = grid.snapped(self.position) - box
@@ -94,7 +99,7 @@ class Signal(Gate):
                 yield start, start + self.red
 
     def is_closed(self, time: Array | float) -> NDArray[np.bool_]:
-        since = np.asarray(time) - self.offset  # quicker than listing the phases of a long run
+        since: Any = time - self.offset  # quicker than listing the phases of a long run
         return since >= 0 if self.green == 0 else since % (self.red + self.green) < self.red
 
     def sweep_range(self, key: str, grid: Grid) -> tuple[float, float] | None:

@@ -1,7 +1,9 @@
 """How a parameter is declared. Forms, validation and `--set` all read these declarations."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from functools import wraps
+from typing import Annotated, Any, Literal, TypeVar, cast
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator
@@ -13,11 +15,15 @@ from solver.inputs.formulas import Formula
 from solver.inputs.profiles import Profile
 
 DENSEST, FASTEST, BUSIEST = 1000.0, 200.0, 1000.0  # the most in a profile: veh/m, m/s and veh/s
+_MOST_ANSWERS = 100  # that one table keeps
+
+Derived = TypeVar("Derived", bound=Callable[..., Any])
 
 
 class Section(BaseModel):
     """A table of the scenario file."""
 
+    __slots__ = ("_answers",)  # of `derived`; pydantic does not copy, compare or pickle a slot
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def value(self, key: str) -> Any:
@@ -28,6 +34,24 @@ class Section(BaseModel):
     def numbers(cls) -> dict[str, "Number"]:
         """The declarations of its numeric keys."""
         return {key: number for key, field in cls.model_fields.items() if (number := declared_number(field))}
+
+
+def derived(function: Derived) -> Derived:
+    """Keeps what a function of a table returns, since a table never changes. Each caller gets its own list or dict."""
+
+    @wraps(function)
+    def answer(table: Section, *arguments: Any, **named: Any) -> Any:
+        try:
+            answers = object.__getattribute__(table, "_answers")
+        except AttributeError:
+            object.__setattr__(table, "_answers", answers := {})
+        if (found := answers.get(key := (function, arguments, *named.items()), answers)) is answers:
+            if len(answers) >= _MOST_ANSWERS:
+                answers.clear()
+            found = answers[key] = function(table, *arguments, **named)
+        return found.copy() if isinstance(found, list | dict) else found
+
+    return cast(Derived, answer)
 
 
 @dataclass(frozen=True)

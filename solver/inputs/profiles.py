@@ -22,6 +22,16 @@ def _number(value: Any) -> float:
     return float(value)
 
 
+def _is_sound(value: Any, most: float) -> bool:
+    """Whether it is points in their final form already, as those of every stroke are."""
+    if type(value) is not tuple or {*map(type, value)} != {tuple} or {*map(len, value)} != {2}:
+        return False
+    if {*map(type, chain.from_iterable(value))} != {float}:
+        return False
+    x, values = knots(value)
+    return bool(((np.abs(x) <= _FARTHEST) & (values >= 0) & (values <= most)).all() and (x[:-1] <= x[1:]).all())
+
+
 def checked(value: Any, most: float) -> Profile:
     """`value` as a profile whose values lie between 0 and `most`, or a ValueError that says why not."""
 
@@ -31,6 +41,8 @@ def checked(value: Any, most: float) -> Profile:
             raise ValueError(f"values must be from 0 to {most:g}, not {number:g}")
         return number
 
+    if _is_sound(value, min(most, _FARTHEST)):
+        return tuple(value)
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if not isinstance(value, list | tuple):
@@ -60,11 +72,11 @@ def from_knots(x: ArrayLike, values: ArrayLike) -> Profile:
     x, values = np.asarray(x, dtype=float), np.asarray(values, dtype=float)
     if np.all(values == values[0]):
         return float(values[0])
-    fresh = np.r_[True, (np.diff(x) != 0) | (np.diff(values) != 0)]
+    fresh = np.concatenate([[True], (x[1:] != x[:-1]) | (values[1:] != values[:-1])])
     x, values = x[fresh], values[fresh]
     inside_flat = (values[:-2] == values[1:-1]) & (values[1:-1] == values[2:])
     inside_jump = (x[:-2] == x[1:-1]) & (x[1:-1] == x[2:])
-    keep = np.r_[True, ~(inside_flat | inside_jump), True]
+    keep = np.concatenate([[True], ~(inside_flat | inside_jump), [True]])
     return tuple(zip(x[keep].tolist(), values[keep].tolist(), strict=True))
 
 

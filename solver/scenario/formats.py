@@ -3,11 +3,12 @@
 Format 2 only adds keys and kinds of value to format 1, so both are read alike.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from solver.elements import ELEMENTS
 from solver.errors import ScenarioError
-from solver.inputs.fields import Section
+from solver.inputs.fields import Section, derived
 from solver.inputs.formulas import Formula
 
 NEWEST = 2
@@ -43,32 +44,53 @@ def check_readable(tables: dict[str, Any]) -> None:
 
 
 def _table(section: Section, name: str, newer: list[str]) -> dict[str, Any]:
-    """Keys that format 1 lacks are left out at their defaults. Those that are written are added to `newer`."""
+    """Keys that format 1 lacks are left out at their defaults. Those that are written are added to `newer`.
+
+    Elements stay as they are, in lists.
+    """
     table, old, fields = {}, _FORMAT_1.get(name, frozenset()), type(section).model_fields
     for key, value in section:
-        field = fields.get(key)
-        if value in (None, (), "") or (field and key not in old and value == field.default):
+        field, is_table = fields.get(key), isinstance(value, Section)
+        if (not is_table and value in (None, (), "")) or (field and key not in old and value == field.default):
             continue
         if key not in old or isinstance(value, Formula):
             newer.append(key)
         if key == "option" and not name:
             continue
-        if isinstance(value, Section):
+        if is_table:
             value = _table(value, key if field and not name else "a newer table", newer)
-        elif isinstance(value, tuple) and isinstance(value[0], Section):
-            value = [_table(item, key, newer) for item in value]
+        elif key in ELEMENTS and not name:
+            value = list(value)
+            newer += [key] * any(_is_newer(each, key) for each in value)
         table[(field and field.alias) or key] = str(value) if isinstance(value, Formula) else value
     return table
 
 
-def tables_of(scenario: Section) -> dict[str, Any]:
-    """The tables of its file, less its options, in the order in which they are written: plain keys come first."""
+@derived
+def _is_newer(element: Section, name: str) -> bool:
+    newer: list[str] = []
+    _table(element, name, newer)
+    return bool(newer)
+
+
+def tables_of(scenario: Section, opened: Callable[[str, int], bool] = lambda name, number: True) -> dict[str, Any]:
+    """The tables of its file, less its options, in the order in which they are written: plain keys come first.
+
+    An element that is not `opened` stands in place of its table.
+    """
     newer: list[str] = []
     tables = _table(scenario, "", newer)
-    newer += ["width" for each in tables.get("narrowing", ()) if not 0.001 <= each["width"] <= tables["road"]["width"]]
+    newer += ["width" for each in tables.get("narrowing", ()) if not 0.001 <= each.width <= tables["road"]["width"]]
     tables["format"] = NEWEST if newer else 1
+    for name in ELEMENTS.keys() & tables.keys():
+        tables[name] = [_table(each, name, []) if opened(name, n) else each for n, each in enumerate(tables[name])]
 
     def place(key: str) -> tuple[bool, bool, bool, bool]:
         return key not in _FIRST, isinstance(tables[key], dict | list), key in _ENDS, key in ELEMENTS
 
     return {key: tables[key] for key in sorted(tables, key=place)}
+
+
+def format_of(scenario: Section) -> int:
+    """The oldest format that can hold it."""
+    return int(tables_of(scenario, lambda name, number: False)["format"])

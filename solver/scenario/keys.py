@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
@@ -59,11 +59,11 @@ FIELDS = dict(_walk(Schema, ""))
 
 
 def _parts(key: str) -> list[str]:
-    return re.sub(r"\[(\d+)\]", r".\1", key.strip()).split(".")
+    return (re.sub(r"\[(\d+)\]", r".\1", key) if "[" in key else key).strip().split(".")
 
 
 def _is_index(part: str) -> bool:
-    return re.fullmatch(r"[0-9]{1,9}", part) is not None
+    return part.isascii() and part.isdigit() and len(part) <= 9
 
 
 def unknown_key(key: str) -> ScenarioError:
@@ -183,11 +183,24 @@ def _drop_traffic_of_gone_classes(data: dict[str, Any]) -> None:
         data["initial"]["total_density"] = 0.0
 
 
+def _require_changes(changes: Any) -> None:
+    require_type("changes", changes, Mapping, 'a dict, such as {"road.width": 7}')
+    for key in changes:
+        require_type("changes", key, str, 'keyed by names such as "road.width"')
+
+
+def reached_by(changes: dict[str, Any]) -> Callable[[str, int], bool]:
+    """Tells from the name of an element's table and its number whether these changes could alter it."""
+    _require_changes(changes)
+    reached = {(head, int(rest[0]) if rest and _is_index(rest[0]) else None) for head, *rest in map(_parts, changes)}
+    classes_change = ("vehicle", None) in reached  # the traffic of a class goes with it
+    return lambda name, number: classes_change or (name, None) in reached or (name, number) in reached
+
+
 def apply_changes(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Change the tables of a scenario in place, and return them."""
-    require_type("changes", changes, Mapping, 'a dict, such as {"road.width": 7}')
+    _require_changes(changes)
     for key, value in changes.items():
-        require_type("changes", key, str, 'keyed by names such as "road.width"')
         if key not in _DOTTED_FILE_KEYS:
             field_of(key)
         head, name = _parts(key)[0], _parts(key)[-1]

@@ -8,6 +8,7 @@ from pydantic import field_validator, model_validator
 from solver import limits
 from solver.elements import ELEMENTS
 from solver.errors import ScenarioError
+from solver.inputs.fields import derived
 from solver.scenario import formats, keys, validation
 from solver.scenario.schema import Schema
 
@@ -56,7 +57,7 @@ class Scenario(Schema):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         validation.check_traffic(self)
-        self.__dict__["format"] = formats.tables_of(self)["format"]  # it follows from the keys in use
+        self.__dict__["format"] = formats.format_of(self)  # it follows from the keys in use
         return self
 
     def to_dict(self) -> dict[str, Any]:
@@ -69,15 +70,17 @@ class Scenario(Schema):
         if (wanted := tuple(Option(*each) for each in options)) == self.option:
             return self
         changed = self.model_copy(update={"option": self._options(wanted)})
-        return changed.model_copy(update={"format": formats.tables_of(changed)["format"]})
+        return changed.model_copy(update={"format": formats.format_of(changed)})
 
     def updated(self, changes: dict[str, Any]) -> "Scenario":
         """A validated copy with dotted keys changed, such as {"road.width": 7}. None removes a key.
 
         A table, such as {"car": {"max_speed": 12}}, changes only the keys that it names.
         """
-        return build(keys.apply_changes(formats.tables_of(self) | {"option": self.option}, changes))
+        tables = formats.tables_of(self, keys.reached_by(changes))  # the other elements need no checking again
+        return build(keys.apply_changes(tables | {"option": self.option}, changes))
 
+    @derived
     def opposite_direction(self) -> "Scenario":
         """The opposite direction as a scenario of its own. It starts empty, and positions count from the far end."""
         if self.opposite is None:

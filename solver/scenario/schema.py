@@ -3,12 +3,17 @@
 from typing import Any, Literal
 
 from solver.elements.element import Element
-from solver.inputs.fields import Text
+from solver.inputs.fields import Text, derived
 from solver.inputs.traffic import ByClass
 from solver.inputs.view import View
 from solver.models import MODELS
 from solver.models.model import Model
 from solver.problem import Problem
+
+
+@derived
+def _by_class_within(element: Element) -> tuple[tuple[str, ByClass], ...]:
+    return tuple((f".{key}", value) for key, value in element if isinstance(value, ByClass))
 
 
 class Schema(Problem):
@@ -32,7 +37,9 @@ class Schema(Problem):
         """Every table that has keys for each class, by its dotted key."""
         found = dict(self)
         for table, number, element in self.numbered(Element):
-            found |= {f"{table}.{number}": element, **{f"{table}.{number}.{key}": value for key, value in element}}
+            found[f"{table}.{number}"] = element
+            for ending, value in _by_class_within(element):
+                found[f"{table}.{number}{ending}"] = value
         return {key: value for key, value in found.items() if isinstance(value, ByClass)}
 
     @property

@@ -7,11 +7,12 @@ from pydantic import ValidationError
 
 from solver import limits
 from solver.elements import ELEMENTS
-from solver.elements.element import Timed
+from solver.elements.element import Element, Timed
 from solver.errors import ScenarioError
 from solver.inputs import formulas
-from solver.inputs.fields import END_SPEED, Curve, Section
+from solver.inputs.fields import END_SPEED, Curve, Section, derived
 from solver.inputs.formulas import Formula
+from solver.inputs.road import Grid
 from solver.inputs.traffic import ByClass
 from solver.inputs.vehicles import READY_CLASSES
 from solver.models import MODELS
@@ -54,30 +55,39 @@ def _plain_error(fault: Any) -> ScenarioError:
     return ScenarioError(reasons.get(fault["type"], fault["msg"]), key, getattr(inner, "place", None))
 
 
+@derived
 def check(scenario: Schema) -> None:
     """The rules that involve more than one key.
 
     Whether the start fits on the road is left to the run, so that such a drawing can still be kept, saved and mended.
     """
     _check_model(scenario)
-    grid = scenario.grid
+    grid, duration, two_way = scenario.grid, scenario.run.duration, scenario.opposite is not None
     for name in ELEMENTS:
         for index, element in enumerate(getattr(scenario, name)):
             try:
-                way = ""
-                element.check(grid, scenario.run.duration)
-                if scenario.opposite is not None and element.applies_to("opposite"):
-                    way = ", in the opposite direction"
-                    element.mirrored(grid.length).check(grid, scenario.run.duration)
+                _check_element(element, grid, duration, two_way)
             except ScenarioError as error:
-                reason = error.reason + way + (f' (at "{element.name:.40}")' if element.name else "")
-                raise ScenarioError(reason, f"{name}.{index}.{error.key}") from None
-    for direction in ("forward",) if scenario.opposite is None else ("forward", "opposite"):
+                raise ScenarioError(error.reason, f"{name}.{index}.{error.key}") from None
+    for direction in ("forward", "opposite") if two_way else ("forward",):
         if sum(each.applies_to(direction) for each in scenario.side_road) >= grid.cells:
             raise ScenarioError("must be more than the number of side roads", "run.cells")
     if scenario.run.warm_up >= scenario.run.duration:
         raise ScenarioError(f"must be shorter than the run, {scenario.run.duration:g} s", "run.warm_up")
     _check_size(scenario)
+
+
+@derived
+def _check_element(element: Element, grid: Grid, duration: float, two_way: bool) -> None:
+    way = ""
+    try:
+        element.check(grid, duration)
+        if two_way and element.applies_to("opposite"):
+            way = ", in the opposite direction"
+            element.mirrored(grid.length).check(grid, duration)
+    except ScenarioError as error:
+        reason = error.reason + way + (f' (at "{element.name:.40}")' if element.name else "")
+        raise ScenarioError(reason, error.key) from None
 
 
 def model_needed(key: str, model: str) -> str | None:

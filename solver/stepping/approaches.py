@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solver.elements.element import WidthChange
 from solver.elements.signal import Signal
+from solver.inputs.fields import derived
 from solver.problem import Problem
 
 _QUARTER_HOUR = 900.0
@@ -26,6 +27,7 @@ def incidents(problem: Problem) -> list[WidthChange]:
     return [change for change in problem.elements(WidthChange) if change.takes_hold]
 
 
+@derived
 def approaches(problem: Problem) -> list[Approach]:
     """That of each signal, and then of each incident."""
     grid = problem.grid
