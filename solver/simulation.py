@@ -46,7 +46,9 @@ class Snapshot(NamedTuple):
         """Bring the run's densities and speeds up to its present time."""
         if not self.run.clock["observed"]:
             parts = self.program.parts
-            parts.observe(parts.law, self.run, self.work, self.run.clock["slot"])
+            # Which gates discharge matters only to samples within the loop, and takes numpy long to find.
+            ungated = self.run._replace(gate_faces=self.run.gate_faces[:0])
+            parts.observe(parts.law, ungated, self.work, self.run.clock["slot"])
             self.run.clock["observed"] = 1
 
     def frame(self) -> Frames:
@@ -95,12 +97,16 @@ def _edited(state: Snapshot, edit: Edit) -> Snapshot:
     return state
 
 
+def without_records(scenario: Scenario) -> Scenario:
+    """The same run, with as few recorded frames as leave its figures as they are. Each one costs a step."""
+    if scenario.run.time_step != "auto":  # a fixed step ends on every frame
+        return scenario
+    return scenario.model_copy(update={"run": scenario.run.model_copy(update={"record_every": scenario.run.duration})})
+
+
 def opposite_for_figures(scenario: Scenario) -> Scenario:
     """The opposite direction, for a run of which only the figures are kept."""
-    other = scenario.opposite_direction()
-    if other.run.time_step != "auto":  # then recorded frames can change the figures
-        return other
-    return other.model_copy(update={"run": other.run.model_copy(update={"record_every": other.run.duration})})
+    return without_records(scenario.opposite_direction())
 
 
 def about_opposite(notices: list[Notice]) -> list[Notice]:

@@ -37,6 +37,7 @@ class Canvas(RoadPlot):
         self.enlarged = False  # it fills the window
         self.selected: Handle | None = None
         self._plan = Plan(self)
+        self._handles: tuple[object, Handles] | None = None
         self._pointer: QPointF | None = None
         self._pressed = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -47,7 +48,17 @@ class Canvas(RoadPlot):
 
     @property
     def handles(self) -> Handles:
-        return Handles(self, self.folded, self.enlarged)
+        """They are placed again only when something that they depend on has changed."""
+        scenario, area = self.session.scenario, self.area().getRect()
+        elements = [getattr(scenario, name) for name in ELEMENTS]
+        seen = (elements, scenario.grid, bool(scenario.opposite), area, self.box.viewRange()[0], theme.current())
+        if self._handles is None or self._handles[0] != (seen, self.folded, self.enlarged):
+            self._handles = (seen, self.folded, self.enlarged), Handles(self, self.folded, self.enlarged)
+        return self._handles[1]
+
+    @property
+    def in_stroke(self) -> bool:
+        return isinstance(self._gesture, Drawing)
 
     def _handle_at(self, pixel: QPointF) -> Handle | None:
         return self.handles.at(pixel, on_road=self.tool not in ELEMENTS)

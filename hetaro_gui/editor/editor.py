@@ -14,7 +14,7 @@ from hetaro_gui.editor.handles import STRIP
 from hetaro_gui.editor.targets import Target, targets_of
 from hetaro_gui.messages.advice import Advisor
 from hetaro_gui.state.session import Session
-from hetaro_gui.views.curves import Curve
+from hetaro_gui.views.curves import Curve, Steps
 from hetaro_gui.views.plot import pen
 from hetaro_gui.views.view import View
 from hetaro_gui.widgets import theme
@@ -72,7 +72,9 @@ class Editor(View):
         self.clear = action(self, "&Clear the curve", self._clear, "Ctrl+Backspace")
 
         # Cell averages as filled steps, cars stacked on motorcycles; the drawing itself as a line over them.
-        self.fills = [self.canvas.add_curve() for _ in BASE_CLASSES][::-1]
+        self.fills = [Steps(self.canvas.box) for _ in BASE_CLASSES]
+        for fill in reversed(self.fills):
+            self.canvas.box.addItem(fill, ignoreBounds=True)
         self.limit, self.outline = self.canvas.add_curve(), self.canvas.add_curve()
         self._limit_tag = ("", 0.0)
         self._refit = QTimer(self, interval=0, singleShot=True)  # a plot must not be resized within its own resizing
@@ -223,7 +225,7 @@ class Editor(View):
         )
         curve.show_profile(x, values * self._unit.per_si, pen(colour, width, style))
 
-    def _fill(self, curve: Curve, values: np.ndarray, colour: str) -> None:
+    def _fill(self, steps: Steps, values: np.ndarray, colour: str) -> None:
         faces, (left, right) = self.session.scenario.grid.faces, self.canvas.box.viewRange()[0]
         first, last = (
             min(max(int(np.searchsorted(faces, left)) - 1, 0), len(values) - 1),  # the view may be of a longer road
@@ -231,8 +233,7 @@ class Editor(View):
         )
         edges = np.unique(np.linspace(first, max(last, first + 1), _MOST_STEPS + 1).astype(int))
         means = np.add.reduceat(values[: edges[-1]], edges[:-1]) / np.diff(edges) * self._unit.per_si
-        tint = theme.blend(colour, theme.current().card, 0.45)
-        curve.setData(faces[edges], means, stepMode="center", pen=None, fillLevel=0, brush=tint)
+        steps.show_steps(faces[edges], means, theme.blend(colour, theme.current().card, 0.45))
 
     def show_scenario(self) -> None:
         self._offer_targets()
@@ -240,7 +241,9 @@ class Editor(View):
             self.canvas.set_labels(POSITION_LABEL, "")
             self.canvas.plotItem.getAxis("left").setPen(QPen(Qt.PenStyle.NoPen))
             self._note.setText("empty road" if self._inflow_and_emptiness()[1] else "")
-            for curve in (*self.fills, self.limit, self.outline):
+            for steps in self.fills:
+                steps.show_nothing()
+            for curve in (self.limit, self.outline):
                 curve.show_nothing()
             self._refit.start()
             self.canvas.redraw()
@@ -248,25 +251,27 @@ class Editor(View):
         scenario, start, target = self.session.scenario, self.session.document.start, self.canvas.target
         colours, self._unit = theme.current(), self.preferences.unit(target.quantity)
         self.canvas.set_labels(POSITION_LABEL, self._unit.label)
-        profile, (limit, reason) = target.profile(scenario), target.limit(scenario)
-        highest = float(profiles.knots(limit)[1].max())
+        profile = target.profile(scenario)
+        if not (self.session.document.drawing and self.sender() is self.session and self.canvas.in_stroke):
+            self._show_limit(profile)  # which a stroke leaves as it is
+        stacked, looks = np.zeros(scenario.run.cells), looks_of(scenario.classes)
+        self.fills[1].show_nothing()
+        for steps, name in zip(self.fills, BASE_CLASSES if target.name == "total" else [target.name], strict=False):
+            stacked = stacked + start.field(name, target.quantity)[0]
+            self._fill(steps, stacked, looks[name].colour)
+        ink = looks[target.name].colour if target.name in looks else colours.text
+        self._trace(self.outline, profile, ink, 2, Qt.PenStyle.SolidLine)
+
+    def _show_limit(self, profile: Profile) -> None:
+        limit, reason = self.canvas.target.limit(self.session.scenario)
+        highest = float(profiles.knots(limit)[1].max()) * self._unit.per_si
         if not self.session.document.dragging:  # the axis must not move under the pointer
-            top = max(highest, profiles.knots(profile)[1].max(), 1e-6) * self._unit.per_si
+            top = max(highest, max(profiles.knots(profile)[1].max(), 1e-6) * self._unit.per_si)
             height = max(self.canvas.area().height(), 3 * STRIP)
             grips = min(max(self.canvas.handles.height, STRIP), height / 2)
             self.canvas.box.setYRange(0, top * height / (height - grips - 4), padding=0)
-        stacked, looks = np.zeros(scenario.run.cells), looks_of(scenario.classes)
-        self.fills[1].show_nothing()
-        for curve, name in zip(self.fills, BASE_CLASSES if target.name == "total" else [target.name], strict=False):
-            stacked = stacked + start.field(name, target.quantity)[0]
-            self._fill(curve, stacked, looks[name].colour)
-        ink = looks[target.name].colour if target.name in looks else colours.text
-        self._trace(self.limit, limit, colours.muted, 1, Qt.PenStyle.DashLine)
-        self._trace(self.outline, profile, ink, 2, Qt.PenStyle.SolidLine)
-        self._limit_tag = (
-            f"{reason}: {highest * self._unit.per_si:.4g} {self._unit.label}",
-            highest * self._unit.per_si,
-        )
+        self._trace(self.limit, limit, theme.current().muted, 1, Qt.PenStyle.DashLine)
+        self._limit_tag = f"{reason}: {highest:.4g} {self._unit.label}", highest
 
     def show_frame(self) -> None:
         if self._lights != (lights := self.canvas.switches()):

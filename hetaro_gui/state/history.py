@@ -30,7 +30,8 @@ class History:
         room = max(4, min(MEMORY // (start.cells.nbytes + start.gauges.nbytes), most_frames or wanted))
         self.thinned = wanted > room
         self.keep_every = duration / (room - 3) if self.thinned else smooth
-        self.watch_every = watch_interval(self.keep_every)
+        # A draft's cells can be long, and a cell changes little before a vehicle has crossed it.
+        self.watch_every = watch_interval(self.keep_every, crossing / scenario.run.cells if most_frames else 0.0)
         self.means = TimeMeans(start, _DRAFT_SPANS if most_frames else SPANS)
         arrays = (start.time, start.recorded, start.cells, start.gauges)
         size = min(room, wanted) + 2 * len(scenario.edit)
@@ -41,7 +42,7 @@ class History:
             [*product(scenario.classes, ("density", "speed", "flow")), ("car", "occupancy")], 0.0
         )
         self._broad_peaks = dict(self.peaks)
-        self._keep(start)
+        self._keep(start, [0])
 
     def __len__(self) -> int:
         return self._count
@@ -63,7 +64,7 @@ class History:
                 wanted.append(index)
                 latest = time
         if wanted:
-            self._keep(batch if len(wanted) == len(batch) else batch.take(wanted))
+            self._keep(batch, wanted)
 
     def state(self) -> Any:
         """How far it has come, for `take_over`."""
@@ -77,10 +78,10 @@ class History:
         self.means.take_over(other.means, means)
         self.peaks, self._broad_peaks, self._count = dict(peaks), dict(broad_peaks), count
 
-    def _keep(self, batch: Frames) -> None:
-        place = slice(self._count, self._count + len(batch))
-        for name in _ARRAYS:
-            getattr(self._store, name)[place] = getattr(batch, name)
+    def _keep(self, source: Frames, wanted: list[int]) -> None:
+        batch = self._store.take(place := slice(self._count, self._count + len(wanted)))
+        for name in _ARRAYS:  # in its default mode, take would go through a copy
+            np.take(getattr(source, name), wanted, axis=0, out=getattr(batch, name), mode="clip")
         # The highest of each cell comes first: numpy finds it several times sooner than that of each frame.
         highest = batch.cells.max(axis=0).max(axis=1)
         flows = (batch.cells[:, 0:-1:2] * batch.cells[:, 1:-1:2]).max(axis=0).max(axis=1)

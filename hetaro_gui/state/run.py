@@ -13,6 +13,7 @@ from solver import Scenario, ScenarioError, Simulation
 from solver.analysis.touch import after_edits
 from solver.engines import choice
 from solver.results import Frames
+from solver.simulation import without_records
 from solver.stepping.state import Notice
 
 # numpy shares the interpreter with the window, and must give way often. Compiled code runs beside it.
@@ -70,7 +71,7 @@ class Run:
 
     def compute(self, task: Task) -> None:
         """Do the whole run on the thread of `task`."""
-        scenario = self.history.frames.scenario
+        scenario = without_records(self.history.frames.scenario) if self._is_draft else self.history.frames.scenario
         # On numpy two threads would only take turns, so the simulation does both directions itself.
         if not (scenario.opposite and (self.one_way or choice.ready_engine(scenario) == "compiled")):
             self._simulate(scenario, task)

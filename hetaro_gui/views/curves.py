@@ -85,7 +85,7 @@ class Curve(pg.PlotCurveItem):
     def show_nothing(self) -> None:
         self._is_profile = False
         if self.xData is not None and len(self.xData):
-            self.setData([], [], stepMode=None)
+            self.setData([], [])
 
     def boundingRect(self) -> QRectF:
         return self._box.viewRect()  # quicker than measuring the data on every frame
@@ -94,7 +94,7 @@ class Curve(pg.PlotCurveItem):
         if self.xData is None or not len(self.xData):
             return
         to_pixels = painter.transform()
-        if ink.in_picture() and self.opts["fillLevel"] is None:
+        if ink.in_picture():
             self._paint_exactly(painter)
         elif self._is_profile:
             self._paint_quickly(painter)
@@ -142,6 +142,36 @@ class Curve(pg.PlotCurveItem):
             for across, down in {(aside, 0.0), (0.0, aside)}:
                 for points in pieces:
                     painter.drawPolyline(points.translated(QPointF(across, down)))
+
+
+class Steps(pg.GraphicsObject):
+    """Cell averages as a filled staircase. pyqtgraph's own fill takes several times as long to build."""
+
+    def __init__(self, box: pg.ViewBox) -> None:
+        self._box, self._shape, self._colour = box, QPolygonF(), QColor()
+        super().__init__()
+
+    def show_steps(self, faces: np.ndarray, values: np.ndarray, colour: QColor) -> None:
+        heights = np.concatenate([[0.0], np.repeat(values, 2), [0.0]])
+        self._shape, self._colour = pg.functions.arrayToQPolygonF(np.repeat(faces, 2), heights), colour
+        self.update()
+
+    def show_nothing(self) -> None:
+        if not self._shape.isEmpty():
+            self._shape = QPolygonF()
+            self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._box.viewRect()
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *options: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(self._colour)
+        painter.drawPolygon(self._shape)
 
 
 class Dots(pg.ScatterPlotItem):

@@ -113,7 +113,8 @@ class ResultsView(View):
         self.detail.setVisible(self.detail.count() > 1)
         if self.header:
             self.header.setVisible(self.kind.count() > 1)
-        self._shown = ()
+        if not (self.session.document.dragging and self.sender() is self.session):  # then the next forecast will do
+            self._shown = ()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._explanation:  # in a low pane it would take the room of the rows; they have it as their tip

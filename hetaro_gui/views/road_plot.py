@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QObject, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from hetaro_gui.state.session import Session
@@ -136,10 +136,11 @@ class RoadPlot(Plot):
         scenario, colours, area = self.session.scenario, theme.current(), self.area()
         grid = scenario.grid
 
-        def upright(position: float) -> QPointF:
-            x = self.pixel_of(grid.snapped(position))
-            painter.drawLine(QPointF(x, area.top()), foot := QPointF(x, area.bottom()))
-            return foot
+        left, per_metre = self.pixel_of(0), (self.pixel_of(grid.length) - self.pixel_of(0)) / grid.length
+
+        def upright(position: float) -> QLineF:
+            x = left + per_metre * grid.snapped(position)
+            return QLineF(x, area.top(), x, area.bottom())
 
         for band in bands_of(scenario):
             self._paint_band(painter, band)
@@ -148,15 +149,16 @@ class RoadPlot(Plot):
             painter.setPen(pen(colours.text))
             painter.setBrush(QColor(colours.card))
             painter.drawPolygon([centre + QPointF(*each) * size for each in ((1, 0), (0, 1), (-1, 0), (0, -1))])
+        painter.setPen(pen("#909090", 1.2, Qt.PenStyle.DashLine))
         for detector in self.told_apart(scenario.detector):
-            painter.setPen(pen("#909090", 1.2, Qt.PenStyle.DashLine))
-            upright(detector.position)
-        pens = {True: pen(colours.red, 2), False: pen(colours.green, 1.2)}
+            painter.drawLine(upright(detector.position))
         for signal, red in zip(self.gates(), self.lights(), strict=True):
-            painter.setPen(pens[red])
-            foot = upright(signal.position)
+            line, half = upright(signal.position), colours.scale * (1.0 if red else 0.6)
+            # Qt fills a rectangle many times sooner than it strokes a wide line.
+            bar = QRectF(line.p1(), line.p2()).adjusted(-half, 0, half, 0)
+            painter.fillRect(bar, QColor(colours.red if red else colours.green))
             if self._one_moment:
-                paint_lamp(painter, foot, red)
+                paint_lamp(painter, line.p2(), red)
 
 
 class SharedZoom(QObject):

@@ -240,12 +240,13 @@ class SpaceTimeView(View):
         if not (gates := self.plot.gates()):
             return
         period, to_pixels = self.seen[1], self.plot.box.childTransform() * self.plot.box.sceneTransform()
+        foot, rise = to_pixels.dy(), to_pixels.m22()
         painter.setPen(pen("#ffffff", 0.8))
         for signal in gates:
             x, bars = scenario.grid.snapped(signal.position), red_bars(signal, period, most)
             painter.setBrush(QColor("#909090" if bars is None else theme.LIGHT.red))
-            for start, end in [period] if bars is None else bars:
-                painter.drawRect(to_pixels.mapRect(QRectF(x, start, 0, end - start)).adjusted(-2.5, 0, 2.5, 0))
+            left, spells = to_pixels.map(QPointF(x, 0)).x() - 2.5, [period] if bars is None else bars
+            painter.drawRects([QRectF(left, foot + rise * end, 5, rise * (start - end)) for start, end in spells])
 
     def _paint_notes(self, painter: QPainter) -> None:
         area, note = self.plot.area(), self.session.forecast_note

@@ -30,7 +30,9 @@ def scale_top(peak: float, broad: float) -> float:
 
 def spikes(x: Array, values: Array, top: float, most: int = 6) -> list[tuple[float, float]]:
     """The place and height of the highest stretches that are above `top`, the highest first."""
-    stretches = np.flatnonzero(np.diff(values > top, prepend=False, append=False)).reshape(-1, 2)
-    heights = np.fmax.reduceat(values, stretches[:, 0]) if len(stretches) else np.zeros(0)
+    if not (above := values > top).any():
+        return []
+    stretches = np.flatnonzero(np.diff(above, prepend=False, append=False)).reshape(-1, 2)
+    heights = np.fmax.reduceat(values, stretches[:, 0])
     highest = (stretches[index] for index in np.argsort(-heights)[:most])
     return [(float(x[at]), float(values[at])) for at in (start + values[start:end].argmax() for start, end in highest)]

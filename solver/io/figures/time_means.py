@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from solver.results import Frames
 
 SPANS = 600  # no more than a printed map has pixels
 _LONGEST_WATCH = 1.0  # s
-_FRAMES_AT_ONCE, _ROWS_AT_ONCE = 64, 32  # they bound the table of weights, most of which are zero
+_FRAMES_AT_ONCE, _ROWS_AT_ONCE = 256, 48  # they bound the table of weights, most of which are zero
+_VALUES_AT_ONCE = 200_000  # so that they stay in the processor's cache, and pauses come often
+_LEAST_DENSITY = np.finfo(np.float32).tiny
 _DENSITY, _SPEED = np.s_[..., 0:-1:2, :], np.s_[..., 1:-1:2, :]  # of every class, in Frames.cells
 
 
-def watch_interval(interval: float) -> float:
-    """The longest even part of `interval` at which frames give true means."""
-    return interval / math.ceil(interval / _LONGEST_WATCH)
+def watch_interval(interval: float, steady: float = 0.0) -> float:
+    """The longest even part of `interval` at which frames give true means, if they change little within `steady`."""
+    return interval / math.ceil(interval / max(_LONGEST_WATCH, steady))
 
 
 def _weights(time: Array, edges: Array) -> Array:
@@ -77,24 +80,30 @@ class TimeMeans:
     def add(self, batch: Frames, pause: Callable[[], None] = lambda: None) -> None:
         """Take in the frames that are later than those so far. `pause` is called now and then."""
         end = int(np.searchsorted(batch.time, self._time[0], "right"))
+        most = min(_FRAMES_AT_ONCE, 1 + _VALUES_AT_ONCE // math.prod(batch.cells.shape[1:]))
         while (first := end) < len(batch):
             end = int(np.searchsorted(batch.time, batch.time[first] + _ROWS_AT_ONCE * self.interval, "right"))
-            some = slice(first, end := min(end, first + _FRAMES_AT_ONCE))
+            some = slice(first, end := min(end, first + most))
             self._integrate(batch.time[some], batch.cells[some])
             pause()
 
     def _integrands(self, cells: Array) -> Array:
-        values = cells.astype(float)
+        """Density, flow and occupancy, as finely as the rows hold them."""
+        values: Any = cells.astype(np.float32)
         values[_SPEED] *= values[_DENSITY]
-        return block_means(values, self._columns)
+        return block_means(values, self._columns).astype(np.float32, copy=False)
 
     def _integrate(self, time: Array, cells: Array) -> None:
-        time, values = np.concatenate([self._time, time]), np.concatenate([self._latest, self._integrands(cells)])
+        time, values = np.concatenate([self._time, time]), self._integrands(cells)
         first, end = self._filled, int(np.searchsorted(self._edges, time[-1], "right")) - 1
-        sums = np.tensordot(_weights(time, self._edges[first : end + 2]), values, axes=1)
-        sums[0] += self._sum
-        means = sums[: end - first] / np.diff(self._edges[first : end + 1])[:, None, None]
-        np.divide(means[_SPEED], means[_DENSITY], out=means[_SPEED], where=means[_DENSITY] > 0)
-        self._rows.cells[first:end] = means
-        self._time, self._latest, self._sum = time[-1:], values[-1:].copy(), sums[-1].copy()
+        edges = self._edges[first : end + 2]
+        weights = (_weights(time, edges) / np.diff(edges)[:, None]).astype(np.float32)
+        means = (weights[:, 1:] @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+        reach = int(np.searchsorted(edges, time[1]))  # the rows that the frame before these counts for
+        means[:reach] += weights[:reach, 0, None, None] * self._latest
+        means[0] += self._sum
+        self._time, self._latest, self._sum = time[-1:], values[-1:].copy(), means[-1].copy()
+        rows = means[: end - first]
+        rows[_SPEED] /= np.maximum(rows[_DENSITY], _LEAST_DENSITY)
+        self._rows.cells[first:end] = rows
         self._filled = end  # last, so that a reader never sees a row half written
