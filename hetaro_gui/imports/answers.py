@@ -65,12 +65,11 @@ class Answers(QScrollArea):
             choice.setEditable(True)
             choice.setCompleter(None)  # type: ignore[arg-type]
             choice.setToolTip("Choose one, or type another and press Enter.")
-        choice.activated.connect(partial(self._announce, option, len(offered)))
+        choice.activated.connect(partial(self._announce, option))
         guess = " Check what is assumed here." if option in reader.assumed else ""
         self._list.addWidget(label(f"{text}.{guess}", "" if answer else "heading", wrap=True))
         self._list.addWidget(choice)
 
-    def _announce(self, option: str, listed: int, index: int) -> None:
-        choice = self.choices[option]
-        if answer := choice.value if index < listed else choice.itemText(index):
+    def _announce(self, option: str, index: int) -> None:
+        if answer := self.choices[option].value:
             self.answered.emit(option, answer)

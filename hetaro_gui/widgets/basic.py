@@ -213,7 +213,9 @@ class Choice(QComboBox):
 
     @property
     def value(self) -> Any:
-        return self._values[self.currentIndex()]
+        """That of the chosen option, or the text of one that the user has typed."""
+        index = self.currentIndex()
+        return self._values[index] if index < len(self._values) else self.itemText(index)
 
     def choose(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QMessageBox
 from user import LEFT, NO_KEYS, has_colour, pixels
 
 import solver
+from hetaro_gui.widgets.basic import Choice
 from solver.io.tables_out import write_csv
 from solver.style import CLASS_COLOURS
 
@@ -301,3 +302,11 @@ def test_a_fit_that_makes_no_sense_cannot_be_used(user):
     assert "does not fall" in fit.warnings.toPlainText()
     assert not fit.street_button.isEnabled() and not fit.use_button.isEnabled()
     fit.reject()
+
+
+def test_a_typed_answer_is_the_value_of_its_list(qtbot):
+    qtbot.addWidget(choice := Choice({"all": "The whole day", "peak": "The peak hour"}))
+    choice.setEditable(True)
+    choice.lineEdit().setText("8:00-10:00")
+    qtbot.keyClick(choice, Qt.Key.Key_Return)
+    assert choice.value == "8:00-10:00"
