@@ -1,5 +1,6 @@
 """The entry points of `hetaro` and `hetaro-window`. Qt is imported only when a window is asked for."""
 
+import builtins
 import gc
 import io
 import os
@@ -16,6 +17,14 @@ _ERROR_ICON = 0x10
 _LETTERS_SHOWN = 1500  # the end of a traceback names the cause
 
 
+def import_qt() -> None:
+    """Without the hook by which PySide reads the source of every later import. Only `__feature__` needs that."""
+    usual = builtins.__import__
+    import PySide6.QtCore  # noqa: F401
+
+    builtins.__import__ = usual
+
+
 def _open_window(scenario: "Scenario", path: Path | None, changed: bool, tables: list[Path]) -> int:
     from hetaro_gui import system_check
     from solver import HetaroError
@@ -23,6 +32,7 @@ def _open_window(scenario: "Scenario", path: Path | None, changed: bool, tables:
     if problem := system_check.problem():
         raise HetaroError(problem)
     gc.disable()  # the window collects from a timer
+    import_qt()
     from hetaro_gui.app import run_window
 
     return run_window(scenario, path, changed, tables)

@@ -45,6 +45,7 @@ def leave():
 def watched(*arguments):
     import gc
     gc.disable()
+    launch.import_qt()
     from PySide6.QtCore import QTimer
     from hetaro_gui.views.road import RoadView
     paint = RoadView.paintEvent
@@ -378,6 +379,9 @@ def long():
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--case"]:
         sys.path.append(str(Path(__file__).parents[1] / "window"))
+        from hetaro_gui.launch import import_qt
+
+        import_qt()
         globals()[sys.argv[2]](*sys.argv[3:])
         sys.stdout.flush()
         os._exit(0)

@@ -58,7 +58,7 @@ def block_means(values: Array, columns: int = COLUMNS) -> Array:
         return values
     size, rest = divmod(cells, columns)
     if not rest and size <= 8:  # reduceat is slow over such short blocks
-        return sum(values[..., offset::size].astype(float) for offset in range(size)) / size
+        return sum((values[..., offset::size] for offset in range(1, size)), values[..., ::size]) / size
     starts = _block_starts(cells, columns)
     return np.add.reduceat(values, starts, axis=-1, dtype=float) / np.diff(starts, append=cells)
 
