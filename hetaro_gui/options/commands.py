@@ -10,6 +10,8 @@ from hetaro_gui.widgets.basic import action
 if TYPE_CHECKING:
     from hetaro_gui.options.dialog import OptionsDialog
 
+NEEDED = ["solver.reports.comparison"]  # importing it in the window's thread would hold up playback
+
 
 class Options(QObject):
     def __init__(self, workspace: Workspace) -> None:
@@ -27,6 +29,9 @@ class Options(QObject):
         self.command.setVisible(bool(scenario.inflow or scenario.option))
 
     def show(self) -> None:
+        self._workspace.session.background.after_importing(NEEDED, self._come_forward)
+
+    def _come_forward(self) -> None:
         if self.dialog is None:
             from hetaro_gui.options.dialog import OptionsDialog
 

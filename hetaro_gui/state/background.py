@@ -5,6 +5,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
@@ -119,6 +120,17 @@ class Background(QObject):
         task.start()
         self.changed.emit()
         return task
+
+    def after_importing(self, modules: list[str], then: Callable[[], object]) -> None:
+        """Call `then` once these modules are imported, which is at once if they are. They must not use Qt."""
+
+        def go_on(_: Task) -> None:
+            then()
+
+        if all(name in sys.modules for name in modules):
+            then()
+        else:
+            self.start("", lambda task: [import_module(name) for name in modules], go_on, heavy=True)
 
     def _collect(self) -> None:
         task = self.sender()

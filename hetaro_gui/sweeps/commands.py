@@ -12,6 +12,8 @@ from solver.io.scenario_file import STREET
 if TYPE_CHECKING:
     from hetaro_gui.sweeps.dialog import SweepDialog
 
+NEEDED = ["solver.studies.study", "solver.io.sweep_out"]  # importing them in the window's thread would hold up playback
+
 
 class Sweeps(QObject):
     def __init__(self, workspace: Workspace) -> None:
@@ -40,10 +42,10 @@ class Sweeps(QObject):
         return [f"The results of the {kind} are not exported." for kind in kinds]
 
     def sweep(self) -> None:
-        self._show("sweep")
+        self._workspace.session.background.after_importing(NEEDED, lambda: self._show("sweep"))
 
     def study(self) -> None:
-        self._show("study").catch_up()
+        self._workspace.session.background.after_importing(NEEDED, lambda: self._show("study").catch_up())
 
     def study_street(self) -> None:
         self._workspace.files.open(STREET)

@@ -1,4 +1,5 @@
 import gc
+from importlib import import_module
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings, QThread
@@ -9,6 +10,11 @@ from user import User, wait
 import solver
 from hetaro_gui.app import create_window
 from hetaro_gui.dialogs import ask
+from hetaro_gui.options import commands as options
+from hetaro_gui.sweeps import commands as sweeps
+
+for module in (*options.NEEDED, *sweeps.NEEDED):  # so that their dialogs open at once, whichever tests run
+    import_module(module)
 
 
 @pytest.fixture

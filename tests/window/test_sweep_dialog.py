@@ -1,5 +1,7 @@
 import csv
 import re
+import sys
+import threading
 
 import numpy as np
 import pytest
@@ -194,3 +196,15 @@ def test_the_charts_are_copied_and_their_figure_names_the_scheme(user, answers, 
     user.click(dialog.figure_button)
     user.settle()
     assert "MUSCL scheme, 12 cells" in " ".join(re.findall(">([^<]*)</text>", answers.file.read_text()))
+
+
+@pytest.mark.slow
+def test_the_first_sweep_opens_once_another_thread_has_imported_for_it(user, tmp_path, monkeypatch):
+    (tmp_path / "for_a_sweep.py").write_text("import threading\nTHREAD = threading.get_ident()")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("hetaro_gui.sweeps.commands.NEEDED", ["for_a_sweep"])
+    user.window.sweeps.commands[2].trigger()
+    assert not user.window.sweeps.dialogs
+    user.settle()
+    assert user.window.sweeps.dialogs["sweep"].isVisible()
+    assert threading.get_ident() != sys.modules.pop("for_a_sweep").THREAD
