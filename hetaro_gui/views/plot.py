@@ -185,8 +185,10 @@ class Plot(pg.PlotWidget):
             painter.setClipRect(self.area(), Qt.ClipOperation.IntersectClip)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(self._small)
-            overlay(painter)
-            painter.restore()
+            try:
+                overlay(painter)
+            finally:  # also makes Python 3.11 build the exception, without which PySide crashes as it reports it
+                painter.restore()
 
     def paint_tag(
         self,

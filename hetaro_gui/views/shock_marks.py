@@ -65,22 +65,21 @@ class MapMarks:
         self.births = plot.add_dots()
         for curve in (self.paths, self.chosen_path, self.births):
             curve.setCacheMode(pg.GraphicsObject.CacheMode.DeviceCoordinateCache)
-        self._shocks: list[Shock] = []
+        self._shocks: dict[int, Shock] = {}  # by number; during a stroke they outlast the watch's own list
         self._chosen: list[Shock] = []
         plot.overlays.append(self._paint_birth)
 
     def show(self, name: str | None) -> None:
         """The shocks of one class, or of all. The coupled model's belong to all."""
-        before, self._shocks = (
-            (self._shocks, self._chosen),
-            [each for each in self._watch.found if self._watch.marked and name in (None, *each.left)],
-        )
-        self._chosen = chosen = [shock for shock in self._shocks if shock is self._watch.chosen]
+        before, found = (self._shocks, self._chosen), self._watch.found if self._watch.marked else []
+        self._shocks = {number: each for number, each in enumerate(found, 1) if name in (None, *each.left)}
+        shown = list(self._shocks.values())
+        self._chosen = chosen = [shock for shock in shown if shock is self._watch.chosen]
         if before == (self._shocks, chosen):
             return
-        time, place = np.reshape([shock.birth for shock in self._shocks], (-1, 2)).T
+        time, place = np.reshape([shock.birth for shock in shown], (-1, 2)).T
         self.births.setData(place, time, size=7, pen=pen("#10202a"), brush=SHOCK_COLOUR)
-        for curve, shocks, width in ((self.paths, self._shocks, 2.0), (self.chosen_path, chosen, 3.5)):
+        for curve, shocks, width in ((self.paths, shown, 2.0), (self.chosen_path, chosen, 3.5)):
             if shocks:
                 x, time = np.hstack([np.c_[shock.path(), [np.nan] * 2] for shock in shocks])
                 curve.show_lines(x, time, pen(SHOCK_COLOUR, width))
@@ -93,14 +92,14 @@ class MapMarks:
             away = origin - pixel
             return float(np.hypot(shock.position * unit.x() + away.x(), shock.time * unit.y() + away.y()).min())
 
-        nearest = min(self._shocks, key=distance, default=None)
+        nearest = min(self._shocks.values(), key=distance, default=None)
         return nearest if nearest and distance(nearest) <= _REACH else None
 
     def _paint_birth(self, painter: QPainter) -> None:
-        for shock in self._shocks:
+        for number, shock in self._shocks.items():
             if (shock is self._watch.chosen or len(self._shocks) == 1) and shock.birth[0] <= self._plot.session.horizon:
                 time, place = shock.birth
-                text = f"shock {self._watch.number_of(shock)}: born at {shock.born_between} s"
+                text = f"shock {number}: born at {shock.born_between} s"
                 if shock.breaking_time:
                     text += f", in theory at {figure(shock.breaking_time, 3)} s"
                 self._plot.paint_tag(painter, text, self._plot.to_pixel(place, time) + QPointF(0, -16))

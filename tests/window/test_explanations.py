@@ -81,6 +81,24 @@ def test_a_click_on_the_map_picks_a_shock_and_an_edit_forgets_it(watcher):
     assert watcher.session.shocks.selected() is None and watcher.tab("Shocks").table.texts() == []
 
 
+def test_the_map_keeps_its_shock_while_a_stroke_waits_for_its_forecast(launch):
+    user = launch(changes=SHOCK, forecast="on")
+    wait_until(lambda: user.session.shocks.found)
+    before = pixels(plot := user.window.space_time.plot)
+    user.drag((20, 0.5), (40, 0.5), release=False)
+    assert not user.session.shocks.found and np.array_equal(pixels(plot), before)
+    user.release()
+
+
+def test_a_fault_in_an_overlay_is_reported_and_does_not_end_the_program(user, qtbot):
+    (plot := user.window.density.plot).overlays.append(lambda painter: [].index(painter))
+    with qtbot.captureExceptions() as caught:
+        plot.viewport().update()
+        wait_until(lambda: caught)
+        plot.overlays.pop()
+    assert caught[0][0] is ValueError
+
+
 @pytest.mark.slow
 def test_characteristics_can_be_laid_over_the_map(watcher):
     view = watcher.window.space_time

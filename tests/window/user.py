@@ -79,12 +79,7 @@ class User:
 
     def drag(self, *points, release=True):
         """Through (position, value) points, or pixels, on the editor."""
-        first, *rest = [self.pixel(point) for point in points]
-        QTest.mousePress(self.canvas.viewport(), LEFT, NO_KEYS, first)
-        for point in rest:
-            QTest.mouseMove(self.canvas.viewport(), point)
-        if release:
-            self.release()
+        self.drag_on(self.canvas, *map(self.pixel, points), release=release)
 
     def release(self, plot=None):
         QTest.mouseRelease((plot or self.canvas).viewport(), LEFT)
@@ -95,8 +90,12 @@ class User:
         QTest.mousePress(plot.viewport(), LEFT, NO_KEYS, first)
         for point in rest:
             QTest.mouseMove(plot.viewport(), point)
+            self.after_move()
         if release:
             self.release(plot)
+
+    def after_move(self):
+        """The random walk paints here."""
 
     def go_to(self, time):
         self.session.compute()

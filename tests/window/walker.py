@@ -37,6 +37,7 @@ DIALOG_KEYS = ["Tab", "Tab", "Left", "Right", "Up", "Down", "Return", "Delete", 
 NEVER = ("&Quit", "&About")  # closing has its own action, and the other only waits for a click
 MANY_STATES = ("ReplayDialog", "PreviewDialog", "OptionsDialog", "TimingDialog")
 PAUSES = 0.3  # of the actions; the rest follow at once, as input does that has queued behind a slow frame
+PAINTS = 0.15  # of the actions and mouse moves
 PATIENCE = 6  # actions, after which work that no errand waits for is cancelled
 
 
@@ -82,7 +83,7 @@ class Walker:
         preset, forecast = self.random.choice(solver.presets()), self.random.choice(["on", "on", "off"])
         self.user = self.launch(preset, {"run.duration": 10, "run.warm_up": 0}, forecast=forecast)
         self.user.window.resize(1024, 600)
-        self.window, self._errand = self.user.window, None
+        self.window, self._errand, self.user.after_move = self.user.window, None, self._paint_by_chance
         stack = self.window.document.undo_stack
         stack.undoTextChanged.connect(lambda text: text and self.reached.update([f"edit: {text}"]))
 
@@ -91,6 +92,11 @@ class Walker:
         while dialog := self.in_front():
             dialog.close()
         assert self.window.close() and not self.window.session.background.tasks
+
+    def _paint_by_chance(self):
+        """A real screen is painted in mid-gesture too, before any worker has answered."""
+        if self.random.random() < PAINTS:
+            self.window.repaint()
 
     def point_in(self, widget, beyond=0):
         return QPoint(*(self.random.randint(-beyond, size + beyond) for size in (widget.width(), widget.height())))
@@ -402,6 +408,7 @@ class Walker:
         for task, age in self._ages.items():
             if age > PATIENCE and not self._errand:
                 task.cancel()  # as the status bar does
+        self._paint_by_chance()
         if self.random.random() < PAUSES:
             wait(1)
         return action
