@@ -53,6 +53,7 @@ def test_every_listed_name_is_read_as_its_class():
         ("Horário,Motos,Automóveis,Ônibus,Caminhões", "motorcycle car bus truck"),
         ("time,pedal_cycles,LGVs,buses_and_coaches,HGVs_2_rigid_axle", "bicycle light_goods bus truck"),
         ("Time,No. of cars,Number of motorbikes,Pickup_Trucks,Bus (15 min)", "car motorcycle light_goods bus"),
+        ("Time,Cars,2 Axle Long,<5 Axl Double,Buses", "car light_goods truck bus"),
     ],
 )
 def test_local_names_need_no_flag_and_no_warning(count, remarks, header, expected):
@@ -183,6 +184,22 @@ def test_every_way_to_write_the_time_gives_the_same_counts(count, remarks, heade
 
 
 @pytest.mark.parametrize(
+    "form",
+    [
+        '"[{0:%F %T},{1:%F %T})"',
+        "{0:%F %H:%M} - {1:%F %H:%M}",
+        "{0:%FT%TZ}/{1:%FT%TZ}",
+        "{0:%d/%m/%Y %R} to {1:%d/%m/%Y %R}",
+    ],
+)
+def test_an_interval_with_a_date_at_both_ends(count, remarks, form):
+    edges = [datetime.datetime(2024, 3, 31, 23, 30) + datetime.timedelta(minutes=15 * n) for n in range(5)]
+    lines = [f"{form.format(edges[at], edges[at + 1])},{cars}" for at, cars in ((0, 30), (1, 60), (3, 15))]
+    demand = count("\n".join(["time_window,Cars", *lines]))
+    assert (per_interval(demand), demand.clock_start, remarks) == ([30, 60, 0, 15], 23.5 * H, [])
+
+
+@pytest.mark.parametrize(
     "times", ["7|8|9", "7-8|8-9|9-10", "7 AM|8 AM|9 AM", "7-8 am|8-9 am|9-10 am", "7h-8h|8h-9h|9h-10h"]
 )
 def test_hours(count, remarks, times):
@@ -293,6 +310,19 @@ def test_several_kinds_of_group_at_once(count, group, cars):
     parts = {"N,1": 1, "N,2": 2, "S,1": 4, "S,2": 8}
     lines = [f"{time},{part},{number}" for time in ("7:00", "7:15") for part, number in parts.items()]
     assert count("\n".join(["Time,Direction,Lane,Cars", *lines]), group=group).vehicles == {"car": cars}
+
+
+def test_an_unknown_column_that_parts_only_some_rows_is_a_group(count):
+    parts = {"E,1": 1, "E,2": 2, "N,2": 4, "N,3": 8}
+    lines = [f"{time},{part},{number}" for time in ("7:00", "7:15") for part, number in parts.items()]
+    text = "\n".join(["Time,Ramal,Movement,Cars", *lines])
+    assert [count(text, group=group).vehicles["car"] for group in ("all", "N", "2")] == [30, 24, 12]
+
+
+def test_what_is_not_taken_includes_a_class_that_the_group_lacks(count):
+    parts = ("N,car,5", "S,car,7", "S,bus,100")
+    text = "\n".join(["Time,Direction,Class,Count", *(f"{time},{part}" for time in ("7:00", "7:15") for part in parts)])
+    assert "not taken hold 214 more" in " ".join(count(text, group="N").details)
 
 
 @pytest.mark.parametrize(

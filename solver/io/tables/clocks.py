@@ -23,6 +23,7 @@ _TIME = re.compile(
 _ZONE = re.compile(r" ?(?:z|utc|gmt|([-+])(\d\d)(?::?(\d\d))?)$")
 _UNTIL = r" ?(?:[-–—~]+|to|s/d|s\.d\.?|às|as|à|a(?= )) ?"
 _SPAN = re.compile(rf"(\d+(?:\.\d+)?){_UNTIL}(\d+(?:\.\d+)?)")
+_BEFORE_END = re.compile(rf"(?<=[\dmzct])(?:{_UNTIL}| ?[,/] ?)")
 # A spreadsheet counts days from here, so it holds 24:15 as a quarter past midnight on the first of January 1900.
 _SPREADSHEET_DAYS = {"1899-12-30": 0, "1899-12-31": 0} | {f"1900-01-{day:02}": day for day in range(1, 32)}
 
@@ -79,8 +80,28 @@ def day_of(cell: Cell) -> str:
 
 
 def clock(cell: Cell) -> Clock | None:
-    """A time of day or an interval, perhaps after a date."""
-    text, day, zone = _text(cell), "", math.nan
+    """A time of day or an interval, perhaps after a date. Both ends of an interval may have one."""
+    text = _text(cell)
+    return _after_date(text) or _between_dates(text.removeprefix("[").rstrip("])"))
+
+
+def _between_dates(text: str) -> Clock | None:
+    if not (dated := _DATE.match(text)):
+        return None
+    for mark in _BEFORE_END.finditer(text, dated.end()):
+        first, last = _after_date(text[: mark.start()]), _after_date(text[mark.end() :])
+        if first and last and first.day and last.day and math.isnan(first.end) and math.isnan(last.end):
+            end = last.start + (first.zone - last.zone if math.isfinite(first.zone - last.zone) else 0)
+            # The order of day and month is not settled yet. The shortest reading is the one meant.
+            dates = [(calendar_day(first.day, order), calendar_day(last.day, order)) for order in (True, False)]
+            ends = [end + DAY * (until - since).days for since, until in dates if since and until]
+            if ends := [each for each in ends if each >= first.start]:
+                return first._replace(end=min(ends))
+    return None
+
+
+def _after_date(text: str) -> Clock | None:
+    day, zone = "", math.nan
     if dated := _DATE.match(text):
         day, text = dated[1], text[dated.end() :]
         # After "08:00", "-08:15" is the end of an interval. A zone follows seconds, or a T.

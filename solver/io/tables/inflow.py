@@ -99,7 +99,8 @@ def _read(reader: Reader, scenario: Scenario) -> Demand:
     if "total" in found:
         reader.details.append("The sheet does not tell motorcycles from cars, so the motorcycle share splits them.")
     if {"group", "detector", "day", "period"} & reader.answers.keys() and all(each.unit == COUNT for each in amounts):
-        kinds = {"total"} if any(each.inferred for each in amounts) else found.keys()
+        kinds = {*found} if "total" in found else {*reader.classes.names}  # also a class that only others have
+        kinds = {"total"} if any(each.inferred for each in amounts) else kinds
         whole = [source for source in every_source if source.vehicle in kinds]
         tell_what_is_left(reader, whole, ~np.isnan(times.start), sum(flow.vehicles for flow in found.values()))
     return Demand(

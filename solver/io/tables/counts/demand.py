@@ -32,7 +32,7 @@ def vehicles_until(profile: Profile, end: float) -> float:
 
 def figure(vehicles: float | None) -> str:
     """A number of vehicles as the balance writes it."""
-    return "–" if vehicles is None else f"{vehicles:,.1f}".removesuffix(".0")
+    return "–" if vehicles is None else f"{round(vehicles, 6):,.1f}".removesuffix(".0")
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,10 +45,15 @@ def _grouping(reader: Reader, index: int, bare: bool = False) -> Grouping:
     return Grouping(f"under {reader.table.title(index)}", [*spelt.values()], np.array([order[key] for key in keys])[at])
 
 
-def _repeats(rows: Any, *keys: Any) -> int:
-    """How many of the rows share their keys with another."""
-    counts = np.bincount(numbered(*(key[rows] for key in keys)))
-    return int(counts[counts > 1].sum())
+def _repeated(rows: Any, *keys: Any) -> Any:
+    """For each of the rows, whether it shares its keys with another."""
+    at = numbered(*(key[rows] for key in keys))
+    return np.bincount(at)[at] > 1
+
+
+def _is_usual(repeated: Any, times: Any) -> bool:
+    """Whether most rows repeat, or some do at most times. The hour that comes twice in autumn does neither."""
+    return bool(2 * repeated.sum() > len(repeated) or 2 * len(np.unique(times[repeated])) > len(np.unique(times)))
 
 
 def _hidden_groupings(reader: Reader, keys: list[Any], rows: Any, counted: set[int | None]) -> list[Grouping]:
@@ -57,10 +62,10 @@ def _hidden_groupings(reader: Reader, keys: list[Any], rows: Any, counted: set[i
     taken = {index for role, indices in reader.columns.items() for index in indices} | counted
     free = [index for index in range(len(reader.table.names)) if index not in taken and "group" not in reader.chosen]
     days = [index for index in free if reader.meanings[index].quantity == "date"]
-    while repeats := _repeats(rows, *keys, *(each.at for each in found)):
-        tried = {index: _grouping(reader, index) for index in (free if 2 * repeats > rows.sum() else days)}
+    while repeats := (repeated := _repeated(rows, *keys, *(each.at for each in found))).sum():
+        tried = {index: _grouping(reader, index) for index in (free if _is_usual(repeated, keys[0][rows]) else days)}
         left = {
-            index: (_repeats(rows, *keys, *(each.at for each in (*found, grouping))), index not in days, index)
+            index: (_repeated(rows, *keys, *(each.at for each in (*found, grouping))).sum(), index not in days, index)
             for index, grouping in tried.items()
             if 2 * len(grouping.labels) <= rows.sum() or index in days
         }
