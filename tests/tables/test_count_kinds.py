@@ -312,6 +312,11 @@ def test_several_kinds_of_group_at_once(count, group, cars):
     assert count("\n".join(["Time,Direction,Lane,Cars", *lines]), group=group).vehicles == {"car": cars}
 
 
+def test_classes_that_differ_in_a_sign_or_in_their_axles_add_up(count):
+    header = "Time,Cars,<5 Axl Multi,<6 Axl Multi,6 Axle Multi,>6 Axl Multi"
+    assert count(f"{header}\n7:00,50,1,2,4,8\n7:15,50,1,2,4,8").vehicles == {"car": 100, "truck": 30}
+
+
 def test_an_unknown_column_that_parts_only_some_rows_is_a_group(count):
     parts = {"E,1": 1, "E,2": 2, "N,2": 4, "N,3": 8}
     lines = [f"{time},{part},{number}" for time in ("7:00", "7:15") for part, number in parts.items()]

@@ -47,7 +47,8 @@ def is_statistic(meaning: Meaning) -> bool:
 def subclass_of(name: str, meaning: Meaning) -> tuple[str, ...]:
     """What tells "Small cars" from "Large cars" and "Taxis", but not from "Small car count"."""
     text = plain(name)
-    sizes = re.findall(r"\d+(?= (?:or more )?(?:rigid |articulated )?(?:axle|wheel|sumbu|eixo|tire|tyre))", text)
+    sizes = re.findall(r"\d+(?= (?:or more )?(?:rigid |articulated )?(?:axl|wheel|sumbu|eixo|tire|tyre))", text)
+    sizes += re.findall(r"[<>≤≥](?==? ?\d)", name)  # "<6 axles" is not ">6 axles"
     kinds = [key for key, _ in phrases("vehicles.kinds").found(text)]
     return (*(key for key, _ in meaning.names), *kinds, *sizes) if meaning.names else ()
 
