@@ -38,9 +38,10 @@ def start(document: Document, done: Attempt) -> Message:
 def demand(advisor: Advisor, document: Document, done: Attempt) -> Message:
     """Make imported counts the inflow of the document. Returns what to tell the user."""
     scenario, counts, duration = document.committed, done.result, done.result.duration
-    needed = ["the shared-road model"] * (scenario.model != "coupled") + ["open ends"] * (scenario.road.ends != "open")
+    becomes_street = not scenario.equations.describes_streets
+    needed = ["the shared-road model"] * becomes_street + ["open ends"] * (scenario.road.ends != "open")
     lowered: list[str] = []
-    if scenario.model != "coupled" and vehicle_sets.set_of(scenario) == "paper":  # it becomes a street only now
+    if becomes_street and vehicle_sets.set_of(scenario) == "paper":
         scenario, (_, *lowered) = vehicle_sets.with_set(scenario, "street")
         needed.append("street vehicles")
     document.replace(imported := counts.applied_to(scenario), "import the inflow")

@@ -54,6 +54,8 @@ class Model(ABC):
     keys: ClassVar[tuple[str, ...]]  # the keys and tables that only this model reads; a class's key has no table
     classes_interact: ClassVar[bool]
     has_overshoots: ClassVar[bool]  # whether a scheme leaves fronts of its own, which are no shocks
+    describes_streets: ClassVar[bool]  # whether it has demand, signals and ends that can follow a measured day
+    assumption: ClassVar[tuple[str, str]]  # a heading, and what a report says of the model
 
     def __init__(self, problem: Problem, time: float = np.inf) -> None:
         self.problem, self.time = problem, time  # edits after that time are not looked at

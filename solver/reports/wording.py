@@ -165,21 +165,16 @@ def _losers(option: Compared, first: Compared) -> list[str]:
 def assumptions(options: Sequence[Compared]) -> list[tuple[str, str]]:
     """The assumptions and limits that hold for these options, each with a heading."""
     scenarios = [option.scenario for option in options]
-    shared, signals = any(each.model == "coupled" for each in scenarios), any(each.signal for each in scenarios)
+    models = [each.equations for each in scenarios]
+    streets, signals = any(model.describes_streets for model in models), any(each.signal for each in scenarios)
     crossed = any(signal.cross_flow_ratio for each in scenarios for signal in each.signal)
     sizes = sorted({text_of(each.cell_size) for each in scenarios})
     found = {
-        "The model.": shared
-        and "Traffic is computed as a flow of each class, and not as single vehicles (a multi-class Aw-Rascle-Zhang "
-        "model). The classes share the road's width without lanes. Each slows as the road's area fills, and "
-        "motorcycles can still move where cars stand.",
-        "The paper's model.": any(each.model == "paper" for each in scenarios)
-        and "In the model of Nanyondo and Kasumba, cars and motorcycles never slow down for each other, and the road "
-        "can overfill. It is meant for reproducing their paper, and not for judging a street.",
+        **dict(sorted(model.assumption for model in models)),
         "Calibration.": "The program is tested against exact solutions of its equations. That does not show that they "
         "describe this street. The built-in vehicles are not fitted to any one street, so check the inputs against "
         "measured speeds and saturation flows.",
-        "Delay is likely to be low.": shared
+        "Delay is likely to be low.": streets
         and "Traffic brakes and gathers speed at once, and nobody waits for a gap. On a test street with one signal, "
         "the simulated delay was 13 % lower than in the simulator SUMO for cars alone, and 19 to 38 % lower in mixed "
         "traffic. Saturation flow was between 14 % lower and 10 % higher.",
@@ -216,6 +211,6 @@ def assumptions(options: Sequence[Compared]) -> list[tuple[str, str]]:
         "The grid.": f"The road is divided into cells of {listed(sizes)} m. Positions are rounded to them, and queue "
         "lengths are no more exact than one cell."
         + " A motorcycle box or a narrowing is one cell long at least."
-        * shared,
+        * streets,
     }
     return [(heading, text) for heading, text in found.items() if text]

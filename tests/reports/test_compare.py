@@ -66,6 +66,16 @@ def test_the_summary_adds_both_directions_and_the_formulas(two):
     assert two.finding.startswith("Option B (Đường") and two.finding.endswith("than A for the cross streets.")
 
 
+def test_a_report_states_the_assumptions_of_each_model_once():
+    def headings(*scenarios):
+        return [heading for heading, _ in wording.assumptions(not_run(*scenarios))][:3]
+
+    paper = solver.Scenario()
+    assert headings(paper, STREET, STREET) == ["The model.", "The paper's model.", "Calibration."]
+    assert headings(paper) == ["The paper's model.", "Calibration.", "The grid."]
+    assert headings(STREET) == ["The model.", "Calibration.", "Delay is likely to be low."]
+
+
 def test_a_wider_road_brings_the_cross_street_no_traffic():
     first, wider = cross_delays([STREET, STREET.updated({"road.width": 10.5})])
     assert first == pytest.approx(wider) and cross_delays([STREET.updated({"signal.cross_flow_ratio": 0})]) == [None]

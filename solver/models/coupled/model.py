@@ -62,7 +62,13 @@ class CoupledModel(Model):
         "wave_speed",
         "anticipation",
     )
-    classes_interact = has_overshoots = True
+    classes_interact = has_overshoots = describes_streets = True
+    assumption = (
+        "The model.",
+        "Traffic is computed as a flow of each class, and not as single vehicles (a multi-class Aw-Rascle-Zhang "
+        "model). The classes share the road's width without lanes. Each slows as the road's area fills, and "
+        "motorcycles can still move where cars stand.",
+    )
 
     @property
     def _law(self) -> SpeedLaw:

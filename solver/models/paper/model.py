@@ -27,7 +27,12 @@ class PaperModel(Model):
     }
     schemes = tuple(programs)
     keys = ("pressure", "pressure_exponent")
-    classes_interact = has_overshoots = False
+    classes_interact = has_overshoots = describes_streets = False
+    assumption = (
+        "The paper's model.",
+        "In the model of Nanyondo and Kasumba, cars and motorcycles never slow down for each other, and the road "
+        "can overfill. It is meant for reproducing their paper, and not for judging a street.",
+    )
 
     @property
     def _scaled(self) -> bool:

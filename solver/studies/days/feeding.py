@@ -81,7 +81,7 @@ def on_road_of(day: Day, scenario: Scenario) -> tuple[Scenario, list[str]]:
             f"{LONGEST_TIME:,.0f} s and {LONGEST_ROAD:,.0f} m. Take a part of it, or check its units"
         )
     elements, notes = _elements_within(scenario, day.length)
-    if scenario.model != "coupled":
+    if not scenario.equations.describes_streets:
         notes.append("Only the coupled model can follow measured ends, so it is used in place of the scenario's.")
     if day.origin and any(element.acts for element in scenario.elements(Element)):
         notes.append(f"The scenario's positions count from the day's first, which is {day.origin:.6g} m in the file.")

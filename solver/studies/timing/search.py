@@ -36,7 +36,7 @@ def _setting(key: str, value: Any) -> Any:
 
 
 def _check_street(scenario: Scenario) -> None:
-    if scenario.model == "paper":
+    if not scenario.equations.describes_streets:
         raise ScenarioError('the paper\'s model has no signals to time. Use the shared-road model, model = "coupled"')
     if scenario.inflow is None:
         raise ScenarioError("signals are timed for the traffic that arrives, so this needs an open road with an inflow")
