@@ -312,6 +312,11 @@ def test_several_kinds_of_group_at_once(count, group, cars):
     assert count("\n".join(["Time,Direction,Lane,Cars", *lines]), group=group).vehicles == {"car": cars}
 
 
+def test_numbers_in_a_header_do_not_make_spaces_the_separator(count):
+    text = "Time, Cars, 3 Axle Single, 4 Axle Single\n7:00 AM, 50, 1, 2\n7:15 AM, 50, 1, 2"
+    assert count(text).vehicles == {"car": 100, "truck": 6}
+
+
 def test_classes_that_differ_in_a_sign_or_in_their_axles_add_up(count):
     header = "Time,Cars,<5 Axl Multi,<6 Axl Multi,6 Axle Multi,>6 Axl Multi"
     assert count(f"{header}\n7:00,50,1,2,4,8\n7:15,50,1,2,4,8").vehicles == {"car": 100, "truck": 30}

@@ -76,6 +76,11 @@ def _split(text: str, separator: str) -> Iterator[Row]:
         raise csv.Error(f'line {line}: a cell is far too long, or its quote (") is never closed') from None
 
 
+def _is_split_after_commas(row: Row) -> bool:
+    """As "7:00 AM, 3, 40" is at its spaces. It then says nothing for that separator."""
+    return 2 * sum(str(cell).endswith(",") for cell in row.cells) >= len(row.cells)
+
+
 def _separator_of(text: str) -> str:
     sample = "\n".join(line[:2000] for line in text.lstrip()[:200_000].split("\n")[:_SAMPLE_LINES])
     scores = {}
@@ -84,6 +89,7 @@ def _separator_of(text: str) -> str:
             rows = [
                 [is_number(cell) for cell in row.cells[:_SAMPLE_COLUMNS] if cell != ""]
                 for row in _split(sample, separator)
+                if not _is_split_after_commas(row)
             ]
         except csv.Error:
             return separator  # reading it all will name the line
