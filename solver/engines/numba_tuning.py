@@ -15,6 +15,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.cpu import CPUContext
 
 _KNOWN_VERSIONS = ((0, 68),)
+# On Intel processors, gathering a vector from a table is slower than single loads, and LLVM uses half the width.
+_X86_PREFERENCES = ",+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
 
 
 class _Distinct(ir.MDValue):
@@ -59,6 +61,15 @@ def _mark_loops(lower: Any, made: dict[int, list[Any]]) -> None:
                 each.set_metadata("llvm.loop", identity)
 
 
+def _set_preferences(codegen: Any) -> None:
+    """For the optimiser only, so that the cache still knows the code by this processor's own features."""
+    if (triple := binding.get_process_triple()).startswith("x86_64"):
+        options: dict[str, Any] = {}
+        codegen._customize_tm_options(options)
+        options["features"] += _X86_PREFERENCES
+        codegen._tm = binding.Target.from_triple(triple).create_target_machine(**options)
+
+
 def _replace(owner: type, method: str) -> Callable[[Callable[..., Any]], None]:
     """The replacement gets the usual method as its first argument."""
     usual = getattr(owner, method)
@@ -88,6 +99,7 @@ def tune(name: str) -> None:
     @_replace(JITCodeLibrary, "_optimize_final_module")
     def optimise(usual: Any, library: Any) -> None:
         if library.name == name:
+            _set_preferences(library.codegen)
             passes = library.codegen._pass_builder(opt=2)
             passes.getModulePassManager().run(library._final_module, passes)
 
