@@ -11,7 +11,7 @@ def apply(problem: Problem, edit: Edit, work: Work, slot: int) -> list[str]:
     """Returns warnings. A class that is left alone keeps its w, so its speed follows the new occupancy at once."""
     remarks: list[str] = []
     cells, areas = edit.cells(problem.grid), np.array([[each.area] for each in problem.vehicles.values()])
-    density, width = work.density[slot, :, 1:-1][:, cells], work.width[1:-1][cells]
+    density, width = work.density[slot, :, 1 : len(work.width) - 1][:, cells], work.width[1:-1][cells]
     given = {
         k: values[cells]
         for k, name in enumerate(problem.classes)

@@ -23,12 +23,12 @@ from solver.stepping.state import RunState
 def _hold_to_the_room_left(work: Work) -> None:
     """Motorcycles that feel only their lane could otherwise overfill a cell within one step."""
     room, flux = work.scratch, work.flux
-    for i in each(0, flux.shape[1]):
+    for i in each(0, len(work.width) - 1):
         room[i] = work.fastest * (work.full_occupancy - work.rear_occupancy[shift(i, 1)]) * work.width[shift(i, 1)]
     for k in range(1, len(flux)):
-        for i in each(0, flux.shape[1]):
+        for i in each(0, len(work.width) - 1):
             room[i] -= flux[k, i] * constants(work, k).area
-    for i in each(0, flux.shape[1]):
+    for i in each(0, len(work.width) - 1):
         flux[0, i] = minimum(flux[0, i], maximum(room[i], 0.0) / constants(work, 0).area)
 
 
@@ -42,7 +42,7 @@ def fill_fluxes(law: SpeedLaw, run: RunState, work: Work, closed: Any) -> None:
     for k in range(len(work.flux)):
         own, flux, occupancy, w = constants(work, k), work.flux[k], work.front_occupancy[k], work.front_w[k]
         per_area, limit = 1 / own.area, work.max_speed[k]
-        for i in each(0, len(flux)):
+        for i in each(0, len(work.width) - 1):
             speed = limited_speed(law, own, limit[shift(i, 1)], w[i], felt_by(work, k, shift(i, 1)))
             flux[i] = occupancy[i] * work.width[i] * per_area * speed
     if work.has_lanes:

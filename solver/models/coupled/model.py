@@ -180,7 +180,7 @@ class CoupledModel(Model):
 
     def set_road(self, work: state.Work, time: float) -> None:
         work.due_width[:] = state.with_ghosts(self.problem, self.problem.widths(time))
-        work.max_speed[:] = state.with_ghosts(self.problem, self.problem.max_speeds(time))
+        work.max_speed[:, : len(work.width)] = state.with_ghosts(self.problem, self.problem.max_speeds(time))
 
     def equilibrium_speed(self, name: str, occupancy: Array) -> Array:
         return np.maximum(self._law(self._constants(name), occupancy)[0], 0.0)

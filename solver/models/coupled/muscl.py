@@ -17,7 +17,7 @@ from solver.kernels.primitives import (
     select,
     shift,
 )
-from solver.models.coupled.state import Work, constants
+from solver.models.coupled.state import Work, constants, w_at
 from solver.models.coupled.two_classes import Mix, stopping_occupancies
 from solver.models.coupled.upwind import flatten
 
@@ -90,7 +90,8 @@ def reconstruct_two_classes(work: Work, ring: bool) -> None:
     for i in each(1, len(z) - 1):
         o_m, o_c = motorcycles[i], cars[i]
         rise_m, rise_c = monotonised_central(motorcycles, i), monotonised_central(cars, i)
-        stop_m, stop_c = stopping_occupancies(m, c, Mix(o_m, work.w[0, i], o_c, work.w[1, i]))
+        w_m, w_c = w_at(work, m, work.w[0], i), w_at(work, c, work.w[1], i)
+        stop_m, stop_c = stopping_occupancies(m, c, Mix(o_m, w_m, o_c, w_c))
         stop = minimum(stop_m, stop_c)
         flat = (z[shift(i, -1)] < stop) & (stop < z[shift(i, 1)]) & (minimum(o_m, o_c) > 0)
         scale = select(flat, 0.0, _scale_to_fit(work, z[i], rise_m + rise_c))

@@ -3,7 +3,7 @@
 from solver.kernels.primitives import TRACE, Index, Values, each, elementwise, kernel, maximum, minimum, select, shift
 from solver.laws.law import ClassConstants, limited
 from solver.models.coupled.equations import speed
-from solver.models.coupled.state import Work, constants, feel_means, felt_by, unpack
+from solver.models.coupled.state import Work, constants, feel_means, felt_by, unpack, w_at
 from solver.stepping.march import Kernel
 from solver.stepping.state import CONGESTION_MARGIN, RunState
 
@@ -23,10 +23,16 @@ def _congestion(law: Kernel, own: ClassConstants, occupancy: Values, w: Values, 
 
 
 @elementwise
+def _is_congested_alone(law: Kernel, own: ClassConstants, w: Values, z: Values) -> Values:
+    """Whether that term is above 1 for a class that has the road to itself."""
+    return z * law(own, z)[1] > maximum(speed(law, own, w, z), _STANDING * own.max_speed)
+
+
+@elementwise
 def _local(work: Work, k: int, i: Index) -> tuple[ClassConstants, Values]:
     """The class k and its w in cell i, under the speed limit there."""
     own = constants(work, k)
-    return limited(own, work.max_speed[k, i]), work.w[k, i] - (own.max_speed - work.max_speed[k, i])
+    return limited(own, work.max_speed[k, i]), w_at(work, own, work.w[k], i) - (own.max_speed - work.max_speed[k, i])
 
 
 @kernel
@@ -43,7 +49,7 @@ def _load_at(law: Kernel, work: Work, i: Index, z: Values) -> Values:
 @elementwise
 def _is_slowed(work: Work, own: ClassConstants, v: Values) -> Values:
     """A platoon that follows a slightly slower class at its free speed can be past capacity, and yet it is no queue."""
-    return v < minimum(maximum(work.slowest, _FOLLOWING * own.max_speed), own.max_speed) / CONGESTION_MARGIN
+    return v < minimum(maximum(work.slowest, _FOLLOWING * own.max_speed), own.max_speed) * (1 / CONGESTION_MARGIN)
 
 
 @kernel
@@ -77,17 +83,21 @@ def observe(law: Kernel, run: RunState, work: Work, slot: int) -> None:
     for i in each(0, cells):
         run.occupancy[i], load[i] = work.total_occupancy[shift(i, 1)], 0.0
     for k in range(len(work.flux)):
+        occupancy = work.occupancy[k]
+        if work.has_lanes:  # the class is as much more crowded as the part of the road that it feels
+            occupancy = work.rise[k]
+            for i in each(1, cells + 1):
+                occupancy[i] = work.occupancy[k, i] * felt_by(work, k, i) / maximum(work.total_occupancy[i], TRACE)
         for i in each(0, cells):
             inner, thinner = shift(i, 1), 1 / CONGESTION_MARGIN
             (own, w), felt = _local(work, k, inner), felt_by(work, k, inner)
             run.density[k, i], run.speed[k, i] = work.density[slot, k, inner], speed(law, own, w, felt)
-            crowding = felt / maximum(run.occupancy[i], TRACE) if work.has_lanes else 1.0
-            load[i] += _congestion(law, own, thinner * crowding * work.occupancy[k, inner], w, thinner * felt)
+            load[i] += _congestion(law, own, thinner * occupancy[inner], w, thinner * felt)
     for k in range(len(work.flux)):
         for i in each(0, cells):
             own, w = _local(work, k, shift(i, 1))
             z = felt_by(work, k, shift(i, 1)) * (1 / _FILTERS_BELOW)
-            held = (_congestion(law, own, z, w, z) > 1) & _is_slowed(work, own, run.speed[k, i])
+            held = _is_congested_alone(law, own, w, z) & _is_slowed(work, own, run.speed[k, i])
             run.congested[k, i] = ((load[i] > 1) & held) | (run.speed[k, i] < _STANDING * own.max_speed)
     if len(run.gate_faces):
         _mark_discharging(law, run, work, slot)

@@ -1,10 +1,15 @@
-"""The working arrays of the coupled model. Cell arrays have a ghost cell at each end."""
+"""The working arrays of the coupled model.
+
+Cell arrays have a ghost cell at each end. The rows of a table may have spare room after that, so the length of the
+road is always taken from `width`.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.inputs.profiles import Array
+from solver.kernels.alignment import aligned, aligned_copy, aligned_rows
 from solver.kernels.primitives import (
     TRACE,
     Index,
@@ -74,6 +79,12 @@ def constants(work: Work, k: int) -> ClassConstants:
 
 
 @elementwise
+def w_at(work: Work, own: ClassConstants, w: Array, i: Index) -> Values:
+    """`w[i]` of a class. While nobody lags, that is V everywhere and need not be read."""
+    return w[i] if work.lagging else own.max_speed
+
+
+@elementwise
 def felt_occupancies(z: Values, motorcycles: Values, lane: Values, width: Values) -> tuple[Values, Values]:
     """What motorcycles and the others feel beside a lane: min(z, O_m/b) and max(z, O_others/(W − b))."""
     own, rest = (
@@ -93,10 +104,10 @@ def felt_by(work: Work, k: int, i: Index) -> Values:
 def feel_means(work: Work, z: Array, motorcycles: Array) -> None:
     """Fill `work.felt` from the occupancy of all classes and of motorcycles. Without lanes, all feel the first."""
     if work.has_lanes:
-        for i in each(0, len(z)):
+        for i in each(0, len(work.width)):
             work.felt[0, i], work.felt[1, i] = felt_occupancies(z[i], motorcycles[i], work.lane[i], work.width[i])
     else:
-        for i in each(0, len(z)):
+        for i in each(0, len(work.width)):
             work.felt[0, i] = z[i]
 
 
@@ -109,12 +120,18 @@ def with_ghosts(problem: Problem, values: Array) -> Array:
 @kernel
 def unpack(work: Work, slot: int, ring: bool) -> None:
     """Occupancies and w from the conserved quantities in a slot."""
-    end, total = len(work.width) - 1, work.total_occupancy
+    end, total, per_width = len(work.width) - 1, work.total_occupancy, work.per_width
+    area_m, area_c = constants(work, 0).area, constants(work, 1).area
+    for i in each(1, end):  # every road has these two classes, and one pass over both is quicker
+        o_m, o_c = work.density[slot, 0, i] * area_m * per_width[i], work.density[slot, 1, i] * area_c * per_width[i]
+        work.occupancy[0, i], work.occupancy[1, i], total[i] = o_m, o_c, o_m + o_c
     for k in range(len(work.flux)):
-        own, density, occupancy, w = constants(work, k), work.density[slot, k], work.occupancy[k], work.w[k]
-        for i in each(1, end):
-            occupancy[i] = density[i] * own.area * work.per_width[i]
-            total[i] = total[i] + occupancy[i] if k else occupancy[i]
+        own, density = constants(work, k), work.density[slot, k]
+        occupancy, w = work.occupancy[k, : end + 1], work.w[k, : end + 1]
+        if k >= 2:
+            for i in each(1, end):
+                occupancy[i] = density[i] * own.area * per_width[i]
+                total[i] += occupancy[i]
         fill_ghosts(occupancy, ring)
         if work.lagging:
             for i in each(1, end):
@@ -154,41 +171,42 @@ def prepare(problem: Problem, stages: int) -> tuple[Work, list[str]]:
     classes = [constants_of(vehicle) for vehicle in problem.vehicles.values()]
     table = np.array(classes)
     width, lane = with_ghosts(problem, problem.widths()), problem.lane_widths()
-    shape = (len(table), problem.run.cells + 2)
-    density, deficit = np.zeros((3, *shape)), np.zeros((3, *shape))
+    size = len(width)
+    shape = (len(table), size)
+    density, deficit = aligned_rows(3, *shape), aligned_rows(3, *shape)
     for k, name in enumerate(problem.classes):
-        density[0, k, 1:-1] = problem.initial_density(name)
+        density[0, k, 1 : size - 1] = problem.initial_density(name)
     work = Work(
         constants=table,
         critical=np.array([critical_occupancy(LAWS[problem.law].speed_and_slope, own) for own in classes]),
         density=density,
         deficit=deficit,
-        occupancy=np.zeros(shape),
-        w=table[:, :1] + np.zeros(shape),
-        rise=np.zeros(shape),
-        front_occupancy=np.zeros(shape),
-        front_w=table[:, :1] + np.zeros(shape),
-        flux=np.zeros((len(table), len(width) - 1)),
-        total_occupancy=np.zeros_like(width),
-        total_rise=np.zeros_like(width),
-        rear_occupancy=np.zeros_like(width),
-        scratch=np.zeros_like(width),
+        occupancy=aligned_rows(*shape),
+        w=aligned_copy(table[:, :1] + np.zeros(shape)),
+        rise=aligned_rows(*shape),
+        front_occupancy=aligned_rows(*shape),
+        front_w=aligned_copy(table[:, :1] + np.zeros(shape)),
+        flux=aligned_rows(*shape),
+        total_occupancy=aligned(size),
+        total_rise=aligned(size),
+        rear_occupancy=aligned(size),
+        scratch=aligned(size),
         mix=np.zeros((7, len(table))),
         samples=np.stack([np.arange(1.0, SAMPLES + 1), np.zeros(SAMPLES)]),
-        width=width,
-        per_width=1 / width,
+        width=aligned_copy(width),
+        per_width=aligned_copy(1 / width),
         due_width=width.copy(),
         timed=np.array(
             [(c.start + 1, c.stop + 1) for c in (each.cells(problem.grid) for each in incidents(problem))],
             dtype=np.int64,
         ).reshape(-1, 2),
-        max_speed=with_ghosts(problem, problem.max_speeds(0.0)),
+        max_speed=aligned_copy(with_ghosts(problem, problem.max_speeds(0.0))),
         lane=with_ghosts(problem, lane),
-        felt=np.zeros((2, len(width))),
+        felt=aligned_rows(2, size),
         has_lanes=bool(lane.any()),
         junctions=np.zeros(0, dtype=np.int64),
-        has_side_road=np.bincount(problem.side_faces(), minlength=len(width) - 1) > 0,
-        shut=np.zeros(len(width) - 1, dtype=bool),
+        has_side_road=np.bincount(problem.side_faces(), minlength=size - 1) > 0,
+        shut=np.zeros(size - 1, dtype=bool),
         stages=stages,
     )
     cells = slice(0, problem.run.cells)

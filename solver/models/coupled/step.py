@@ -38,8 +38,8 @@ _CLOSED = 1e-6  # m: the width that a closed road keeps, so that it has an occup
 @kernel
 def _fill_ghosts(law: Kernel, run: RunState, work: Work) -> None:
     for k in range(len(work.flux)):
-        fill_ghosts(work.front_occupancy[k], run.ring)
-        fill_ghosts(work.front_w[k], run.ring)
+        fill_ghosts(work.front_occupancy[k, : len(work.width)], run.ring)
+        fill_ghosts(work.front_w[k, : len(work.width)], run.ring)
         if run.entrance.fed:
             own = constants(work, k)
             work.front_w[k, 0] = own.max_speed - settled_lag(
@@ -69,12 +69,12 @@ def _first_stage(run: RunState, work: Work, k: int, target: int, dt: float) -> N
     old, new, before, after = work.density[now, k], work.density[target, k], run.passed[now, k], run.passed[1 - now, k]
     seconds = dt / work.stages
     after[0] = before[0] + seconds * flux[0]
-    for i in each(1, len(flux)):
+    for i in each(1, len(work.width) - 1):
         new[i] = old[i] - dt_dx * (flux[i] - flux[shift(i, -1)])
         after[i] = before[i] + seconds * flux[i]
     if work.lagging:
         decay = math.exp(-dt * own.relaxation_rate)
-        for i in each(1, len(flux)):
+        for i in each(1, len(work.width) - 1):
             carried = work.deficit[now, k, i] - dt_dx * _deficit_outflow(flux, work.front_w[k], own.max_speed, i)
             work.deficit[target, k, i] = _flushed(decay * carried)
 
@@ -89,12 +89,12 @@ def _second_stage(run: RunState, work: Work, k: int, dt: float) -> None:
         run.passed[1 - now, k],
     )
     passed[0] += 0.5 * dt * flux[0]
-    for i in each(1, len(flux)):
+    for i in each(1, len(work.width) - 1):
         new[i] = 0.5 * (old[i] + (stage[i] - dt_dx * (flux[i] - flux[shift(i, -1)])))
         passed[i] += 0.5 * dt * flux[i]
     if work.lagging:
         decay = math.exp(-dt * own.relaxation_rate)
-        for i in each(1, len(flux)):
+        for i in each(1, len(work.width) - 1):
             carried = work.deficit[STAGE, k, i] - dt_dx * _deficit_outflow(flux, work.front_w[k], own.max_speed, i)
             work.deficit[1 - now, k, i] = _flushed(0.5 * (decay * work.deficit[now, k, i] + carried))
 
@@ -178,7 +178,8 @@ def advance(
     first_target = STAGE if work.stages == 2 else 1 - now
     _take_hold(run, work)
     for stage in range(work.stages):
-        unpack(work, STAGE if stage else now, run.ring)
+        if stage or len(work.timed) or not run.clock["observed"]:  # `observe` unpacks too
+            unpack(work, STAGE if stage else now, run.ring)
         reconstruct(work, run.ring)
         flatten_at_closed_gates(run, work, closed)
         _fill_ghosts(law, run, work)

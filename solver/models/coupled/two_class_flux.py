@@ -29,7 +29,7 @@ from solver.kernels.primitives import (
 )
 from solver.laws.law import ClassConstants
 from solver.models.coupled.gates import close_gates
-from solver.models.coupled.state import Work, constants
+from solver.models.coupled.state import Work, constants, w_at
 from solver.models.coupled.two_classes import (
     Mix,
     area_flow,
@@ -54,8 +54,7 @@ def _class_fluxes(m: ClassConstants, c: ClassConstants, mix: Mix, z: Values, pac
 
 
 @elementwise
-def _has_two_humps(m: ClassConstants, c: ClassConstants, mix: Mix) -> Values:
-    stop_m, stop_c = stopping_occupancies(m, c, mix)
+def _has_two_humps(stop_m: Values, stop_c: Values) -> Values:
     return maximum(stop_m, stop_c) >= 2 * minimum(stop_m, stop_c)
 
 
@@ -63,7 +62,7 @@ def _has_two_humps(m: ClassConstants, c: ClassConstants, mix: Mix) -> Values:
 def discharge_occupancy(m: ClassConstants, c: ClassConstants, mix: Mix, low: Values, high: Values) -> Values:
     """The occupancy between `low` and `high` at which a queue of this mix discharges."""
     stop_m, stop_c = stopping_occupancies(m, c, mix)
-    first = clamp(sonic_occupancy(m, c, mix), low, high)
+    first = clamp(sonic_occupancy(mix, stop_m, stop_c), low, high)
     crest = 0.5 * maximum(stop_m, stop_c)
     second = clamp(crest, low, high)
     on_second_hump = minimum(crest, high) > minimum(stop_m, stop_c)
@@ -78,13 +77,13 @@ def _uniform_width_flux(m: ClassConstants, c: ClassConstants, mix: Mix, ahead: V
     w_m, w_c = select(mix.o_m > 0, mix.w_m, stop_c * m.stiffness), select(mix.o_c > 0, mix.w_c, stop_m * c.stiffness)
     mix, behind = Mix(mix.o_m, w_m, mix.o_c, w_c), mix.o_m + mix.o_c
     stop_m, stop_c = stopping_occupancies(m, c, mix)
-    sonic, first_stop = sonic_occupancy(m, c, mix), minimum(stop_m, stop_c)
+    sonic, first_stop = sonic_occupancy(mix, stop_m, stop_c), minimum(stop_m, stop_c)
     blocked = (ahead > first_stop) & (area_flow(m, c, mix, ahead) < area_flow(m, c, mix, behind))
     backwards = blocked | (behind + minimum(ahead, first_stop) > 2 * sonic)
     z = select(behind <= ahead, select(backwards, ahead, behind), clamp(sonic, ahead, behind))
     # Across a second hump a frozen mix is too far from the truth: queues would settle in a wrong state. There each
     # class keeps its own occupancy and takes the speed of the cell ahead, which is blunter but converges.
-    plain = _has_two_humps(m, c, mix)
+    plain = _has_two_humps(stop_m, stop_c)
     return _class_fluxes(m, c, mix, select(plain, ahead, z), select(plain, behind, z))
 
 
@@ -98,7 +97,8 @@ def _mix_leaving_queue(m: ClassConstants, c: ClassConstants, mix: Mix, taking: V
     critical = critical_occupancy(m, c, mix)
     queue = critical * (1 + np.sqrt(maximum(1 - widening, 0.0)))  # where the parabola G carries `widening` of its most
     openness = area_flow(m, c, mix, taking) / maximum(area_flow(m, c, mix, critical), TRACE * TRACE)
-    weight = select(_has_two_humps(m, c, mix), 0.0, minimum(openness, 1.0))
+    stop_m, stop_c = stopping_occupancies(m, c, mix)
+    weight = select(_has_two_humps(stop_m, stop_c), 0.0, minimum(openness, 1.0))
     o_m = mix.o_m * (1 - weight + weight * speed(m, mix.w_m, queue) / maximum(speed(m, mix.w_m, critical), TRACE))
     o_c = mix.o_c * (1 - weight + weight * speed(c, mix.w_c, queue) / maximum(speed(c, mix.w_c, critical), TRACE))
     refill = (mix.o_m + mix.o_c) / maximum(o_m + o_c, TRACE * TRACE)
@@ -135,8 +135,9 @@ def _entrance_supply(
 
 
 @elementwise
-def _upstream_mix(work: Work, i: Index) -> Mix:
-    return Mix(work.front_occupancy[0, i], work.front_w[0, i], work.front_occupancy[1, i], work.front_w[1, i])
+def _upstream_mix(work: Work, m: ClassConstants, c: ClassConstants, i: Index) -> Mix:
+    w_m, w_c = w_at(work, m, work.front_w[0], i), w_at(work, c, work.front_w[1], i)
+    return Mix(work.front_occupancy[0, i], w_m, work.front_occupancy[1, i], w_c)
 
 
 @kernel
@@ -144,11 +145,11 @@ def fill_fluxes(law: Kernel, run: RunState, work: Work, closed: Any) -> None:
     """Fill in the veh/s of the first two classes through every face."""
     m, c, rear, width = constants(work, 0), constants(work, 1), work.rear_occupancy, work.width
     flux_m, flux_c, per_area_m, per_area_c = work.flux[0], work.flux[1], 1 / m.area, 1 / c.area
-    for i in each(0, len(flux_m)):
-        area_m, area_c = _uniform_width_flux(m, c, _upstream_mix(work, i), rear[shift(i, 1)])
+    for i in each(0, len(width) - 1):
+        area_m, area_c = _uniform_width_flux(m, c, _upstream_mix(work, m, c, i), rear[shift(i, 1)])
         flux_m[i], flux_c[i] = area_m * width[i] * per_area_m, area_c * width[i] * per_area_c
     for i in among(work.junctions):
-        area_m, area_c = _junction_flux(m, c, _upstream_mix(work, i), rear[i + 1], width[i + 1] / width[i])
+        area_m, area_c = _junction_flux(m, c, _upstream_mix(work, m, c, i), rear[i + 1], width[i + 1] / width[i])
         flux_m[i], flux_c[i] = area_m * width[i] * per_area_m, area_c * width[i] * per_area_c
     if run.entrance.fed:
         offered_m, offered_c = run.entrance.offered[0, 0], run.entrance.offered[0, 1]

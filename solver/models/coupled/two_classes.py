@@ -49,11 +49,10 @@ def per_occupancy(mix: Mix) -> Values:
 
 
 @elementwise
-def sonic_occupancy(m: ClassConstants, c: ClassConstants, mix: Mix) -> Values:
+def sonic_occupancy(mix: Mix, stop_m: Values, stop_c: Values) -> Values:
     """Where the slow wave of this mix stands still: the lesser root of Σ φ·z/(stop − z) = 1, with φ = o/Σo.
 
     For one class this is the critical occupancy. For two it is not, since a wave changes the mix as well.
     """
-    stop_m, stop_c = stopping_occupancies(m, c, mix)
     linear = (stop_m + stop_c) + (mix.o_m * stop_c + mix.o_c * stop_m) * per_occupancy(mix)
     return 0.25 * (linear - np.sqrt(maximum(linear * linear - 8 * stop_m * stop_c, 0.0)))

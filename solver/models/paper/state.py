@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.errors import ScenarioError
 from solver.inputs.profiles import Array
+from solver.kernels.alignment import aligned
 from solver.kernels.power_table import PowerTable, refined_power, rough_power, tabulate
 from solver.kernels.primitives import Index, each, elementwise, fill_ghosts, kernel, tile_size
 from solver.models.paper import equations
@@ -86,6 +87,10 @@ def place(own: ClassState, slot: int, cells: slice, density: Array, speed: Array
         fill_ghosts(array, ring)
 
 
+def _new_cells(size: int) -> Cells:
+    return Cells(*(aligned(size) for _ in Cells._fields))
+
+
 def _prepare_class(problem: Problem, name: str) -> ClassState:
     law, density, speed, weight = equations.start_of(problem, name)
     check_pressure(law, name, density, "initial")
@@ -96,14 +101,14 @@ def _prepare_class(problem: Problem, name: str) -> ClassState:
         highest_w=law.max_speed * (1 + 1e-11) if problem.pressure == "scaled" else np.inf,
         weight=weight,
         footprint=weight * problem.vehicle(name).area / problem.road.width,
-        cells=(Cells(*np.zeros((4, faces + 1))), Cells(*np.zeros((4, faces + 1)))),
-        flux=np.zeros(faces),
-        momentum_flux=np.zeros(faces),
+        cells=(_new_cells(faces + 1), _new_cells(faces + 1)),
+        flux=aligned(faces, 0),
+        momentum_flux=aligned(faces, 0),
         invalid=np.zeros(faces + 1, dtype=bool),
         exact=np.zeros(faces, dtype=bool),
         places=np.zeros(faces, dtype=np.int64),
-        tile_occupancy=np.zeros(min(faces, tile_size())),
-        tile_pressure=np.zeros(min(faces, tile_size())),
+        tile_occupancy=aligned(min(faces, tile_size()), 0),
+        tile_pressure=aligned(min(faces, tile_size()), 0),
     )
     place(own, 0, slice(None), density, speed, problem.grid.ring)
     return own
