@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterator
-from copy import deepcopy
 from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from solver.elements.edit import Edit
 from solver.elements.element import Element, Timed
 from solver.engines import choice
 from solver.errors import ScenarioError, SimulationError, require_type
+from solver.kernels.alignment import aligned_like
 from solver.programs import Program, program_named
 from solver.results import Frames, Result, joined
 from solver.scenario import Scenario, validation
@@ -268,8 +268,17 @@ class Simulation:
             yield Frames(scenario, *new_frame_buffer(run, 0))
 
 
+def _with_own_arrays(part: Any) -> Any:
+    """A copy of all that a run can change in these nested tuples. `deepcopy` takes several times as long."""
+    if isinstance(part, tuple):
+        return getattr(part, "_make", tuple)(map(_with_own_arrays, part))
+    if isinstance(part, np.ndarray):
+        return aligned_like(part)
+    return part.copy() if isinstance(part, np.void | list) else part
+
+
 def _copy(state: Snapshot) -> Snapshot:
-    return Snapshot(state.scenario, *deepcopy(state[1:-1]))._replace(opposite=state.opposite)
+    return Snapshot(state.scenario, *_with_own_arrays(state[1:-1]), state.opposite)
 
 
 def simulate(scenario: Scenario, engine: str = "auto") -> Result:

@@ -11,7 +11,7 @@ from solver.simulation import Snapshot
 
 _MEMORY = 40_000_000  # bytes
 _FRAMES_IN_SNAPSHOT = 12  # about as much memory as so many frames
-_MOST, _LEAST_WORK = 32, 0.025  # s of computing between two
+_MOST, _LEAST_WORK = 32, 0.025  # s of computing between two; waiting for the window does not count
 
 
 class Checkpoint(NamedTuple):
@@ -48,7 +48,7 @@ class Checkpoints:
 
         It takes over from `earlier` as much as the two have in common.
         """
-        self._latest = time.monotonic()
+        self._latest = time.thread_time()
         until = same_until(self.history.frames.scenario, earlier.history.frames.scenario) if earlier else 0.0
         shared = [each for each in earlier.kept if each.time < until] if earlier else []
         if not (earlier and shared and bool(shared[-1].snapshot.opposite) == bool(scenario.opposite)):
@@ -60,9 +60,9 @@ class Checkpoints:
 
     def offer(self, simulation: Simulation) -> None:
         """Keep this moment, if it is time for another. The history must hold all the frames up to it."""
-        if self._most and time.monotonic() > self._latest + self._spacing:
+        if self._most and time.thread_time() > self._latest + self._spacing:
             kept = self.kept
             if len(kept) >= self._most:
                 kept, self._spacing = kept[1::2], 2 * self._spacing
             self.kept = [*kept, Checkpoint(simulation.time, simulation.snapshot(), self.history.state())]
-            self._latest = time.monotonic()
+            self._latest = time.thread_time()

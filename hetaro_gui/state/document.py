@@ -58,6 +58,7 @@ class Document(QObject):
     Meanwhile `start` may stand on fewer cells, where the grid is far finer than any screen.
     """
 
+    changing = Signal()  # a change is about to be tried
     changed = Signal()
     opening = Signal(object)  # the scenario that is about to take this one's place
     opened = Signal()
@@ -93,6 +94,7 @@ class Document(QObject):
 
     def edit(self, changes: dict[str, Any], text: str) -> None:
         """One undoable change of dotted keys. A ScenarioError leaves everything as it was."""
+        self.changing.emit()
         self.replace(self.committed.updated(changes), text)
 
     def replace(self, scenario: Scenario, text: str, options: Iterable[tuple[str, Scenario]] | None = None) -> None:
@@ -106,6 +108,7 @@ class Document(QObject):
 
     def preview(self, changes: dict[str, Any]) -> None:
         """Show changes to the committed scenario without an undo entry, until `commit` or `cancel_preview`."""
+        self.changing.emit()
         self.show(self.committed.updated(changes))
 
     def show(self, scenario: Scenario) -> None:

@@ -69,6 +69,7 @@ class Playback(QObject):
         self.forecast, self.warm_up = Forecast(self.background), WarmUp(self.background)
         self.forecast.landed.connect(self._take_forecast)
         document.opening.connect(self._start_afresh)
+        document.changing.connect(self.background.make_way)
         document.changed.connect(self._restart)
         preferences.changed.connect(self._follow_preference)
 

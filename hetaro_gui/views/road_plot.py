@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPolygonF
 
 from hetaro_gui.state.session import Session
 from hetaro_gui.views.crowds import told_apart
@@ -60,6 +60,10 @@ class RoadPlot(Plot):
             self.show_whole_road()
         if not self.session.document.drawing:  # a stroke moves nothing on the road
             self.redraw()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.session.background.make_way()
+        super().paintEvent(event)
 
     def show_whole_road(self) -> None:
         self.box.setXRange(0, self._length, padding=0)

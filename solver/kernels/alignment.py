@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from solver.inputs.profiles import Array
+from solver.kernels.primitives import Values
 
 _LINE = 8  # floats
 
@@ -23,6 +24,15 @@ def aligned_rows(*shape: int) -> Array:
     """Zeros in which every row is aligned. The rows may be longer than asked for, and their spare ends stay unused."""
     padded = (*shape[:-1], _LINE * math.ceil(shape[-1] / _LINE))
     return aligned(math.prod(padded)).reshape(padded)
+
+
+def aligned_like(array: Values) -> Values:
+    """A copy of any array, which starts at the same place in a line."""
+    if array.dtype != np.float64 or array.size < 2 * _LINE:
+        return array.copy()
+    copy = aligned(array.size, -(array.ctypes.data // array.itemsize)).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 def aligned_copy(values: Array) -> Array:

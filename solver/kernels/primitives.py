@@ -107,7 +107,8 @@ def dot(a: Values, b: Values) -> float:
 
 def first_true(flags: Values) -> int:
     """The place of the first value that is not 0, or the length of the array."""
-    return int(np.argmax(np.r_[flags != 0, True]))
+    (places,) = flags.nonzero()
+    return int(places[0]) if len(places) else len(flags)
 
 
 def running_maximum(array: Values) -> None:

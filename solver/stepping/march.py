@@ -61,12 +61,13 @@ def record_frame(run: RunState, slot: int, frames: FrameBuffer, index: int, time
         for i in each(0, len(run.occupancy)):
             cells[2 * k, i] = run.density[k, i]
             cells[2 * k + 1, i] = run.speed[k, i]
-        for gauge in range(len(run.gauges)):
+        for gauge in each(0, len(run.gauges)):
             gauges[k, PASSED, gauge] = run.carried[k, gauge] + run.passed[slot, k, run.gauges[gauge, 0]]
             gauges[k, PRESENCE, gauge] = run.presence[k, gauge]
             gauges[k, TRAVEL, gauge] = run.travel[k, gauge]
-            gauges[k, WAITING, gauge] = 0.0 if gauge else run.entrance.waiting[slot, 0, k]
+            gauges[k, WAITING, gauge] = 0.0
             gauges[k, READING, gauge] = run.reading[k, gauge]
+        gauges[k, WAITING, 0] = run.entrance.waiting[slot, 0, k]
         for side in range(len(run.sides.faces)):
             gauge = len(run.gauges) - len(run.approaches) - len(run.sides.faces) + side
             gauges[k, WAITING, gauge] = run.entrance.waiting[slot, 1 + side, k]
