@@ -248,7 +248,7 @@ class Walker:
     def place_on_street(self):
         if self.user.scenario.inflow is None:
             self.window.files.new_street()
-            self.window.document.edit({"run.duration": 10}, "duration")
+            self.window.document.edit({"run.duration": 10, "run.warm_up": 0}, "duration")
         self.window.editor.tools[self.random.choice([name for name, kind in ELEMENTS.items() if kind.icon])].trigger()
         self.user.drag(self.point_in(self.user.canvas), self.point_in(self.user.canvas, beyond=30))
 
