@@ -14,7 +14,7 @@ from solver.studies.charts import Chart
 
 _GLYPHS = {"": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "P": "✚", "X": "✖"}  # by marker
 _MOST_COLUMNS = 4
-_NEXT_PLOT_MS = 30  # time for a frame in between
+_NEXT_PLOT_MS = 70  # time to paint the last one, and for a frame of playback after that
 
 
 def _legend(chart: Chart) -> QLabel:
@@ -56,7 +56,8 @@ class Board(QWidget):
             self.clear()
         self._charts = charts
         for plot, chart in zip(self.plots, charts, strict=False):
-            plot.show_chart(chart)
+            if chart.simulated:  # one from a formula is complete from the start
+                plot.show_chart(chart)
         if not self.plots:
             self._add_plot(sweep)
 

@@ -180,7 +180,6 @@ class SweepDialog(QDialog):
         self._refresh()
 
     def _refresh(self) -> None:
-        self._show_controls()
         if (sweep := self.job.sweep) is not None:
             system = self._workspace.preferences["units"]
             self.board.show_charts(sweep, charts.charts_of(sweep, self.figure.value, system))
@@ -188,6 +187,7 @@ class SweepDialog(QDialog):
             stale = [] if self._opener.current else [_STALE]
             _say(self.notes, " ".join([*stale, *wording.troubles(sweep, system), *sweep.notes]))
             self._show_reading()
+        self._show_controls()  # last, since a progress bar paints all that is waiting as soon as it moves
 
     def _show_controls(self) -> None:
         sweep, running = self.job.sweep, self.job.running
