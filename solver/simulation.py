@@ -278,7 +278,8 @@ def _with_own_arrays(part: Any) -> Any:
 
 
 def _copy(state: Snapshot) -> Snapshot:
-    return Snapshot(state.scenario, *_with_own_arrays(state[1:-1]), state.opposite)
+    run, work, totals = _with_own_arrays((state.run, state.work, state.totals))
+    return state._replace(run=run, work=work, totals=totals, remarks=list(state.remarks))
 
 
 def simulate(scenario: Scenario, engine: str = "auto") -> Result:
