@@ -20,7 +20,7 @@ from solver.errors import HetaroError
 from tests.fuzz.awkward import AWKWARD
 from tests.fuzz.readers import CASES
 
-SECONDS, BYTES = 20, 1_000_000_000  # far above what a case needs, which is some milliseconds
+SECONDS, BYTES = 10, 1_000_000_000  # far above what a case needs, which is some milliseconds
 LONGEST_MESSAGE = 2000
 
 

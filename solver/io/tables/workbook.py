@@ -3,16 +3,18 @@
 import io
 import re
 import zipfile
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from solver import limits
 from solver.errors import ScenarioError
 from solver.io.tables.apart import called_apart
-from solver.io.tables.cells import Row, kept, require_room, too_many_cells
+from solver.io.tables.cells import ROWS_PER_PAUSE, Row, kept, require_room, too_many_cells
 from solver.io.tables.numerals import Cell, Percentage
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -102,25 +104,38 @@ def _percentages(xml: bytes, styles: set[bytes]) -> set[tuple[int, int]]:
     return {(int(cell[2]), _column_number(cell[1]) - 1) for cell in cells}
 
 
-def _rows(values: list[list[Any]], merged: Any, percentages: set[tuple[int, int]]) -> Iterator[Row]:
+def _filled_rows(sheet: Any, name: str, pause: Callable[[], None]) -> dict[int, list[Any]]:
+    """By line from 0. One stray cell can lie a million empty rows below the table, so those are never kept."""
+    if not sheet.end:
+        return {}
+    rows, empty, margin = enumerate(sheet.iter_rows()), [""] * sheet.width, [""] * sheet.start[1]
+    filled: dict[int, list[Any]] = {}
+    for _ in range(0, sheet.end[0] + 1, ROWS_PER_PAUSE):
+        pause()
+        with _plain_errors(name):
+            filled |= {line: margin + row for line, row in islice(rows, ROWS_PER_PAUSE) if row != empty}
+    return filled
+
+
+def _rows(values: dict[int, list[Any]], merged: Any, percentages: set[tuple[int, int]]) -> Iterator[Row]:
+    lines, width = list(values), len(next(iter(values.values()), ()))
     reached: dict[int, int] = {}  # by column; merged cells overlap only in a damaged file
     for (top, left), (bottom, _) in sorted(merged or ()):
-        if not (reached.get(left, -1) < top < len(values) and left < len(values[top])):
+        if not (reached.get(left, -1) < top and left < width):
             continue
         reached[left] = bottom
         # A label stands for each row that it spans. A count would be counted again.
-        for below in () if isinstance(values[top][left], int | float) else values[top + 1 : bottom + 1]:
-            below[left] = values[top][left] if below.count("") < len(below) else ""
+        if not isinstance(label := values[top][left] if top in values else "", int | float):
+            for line in lines[bisect(lines, top) : bisect(lines, bottom)]:
+                values[line][left] = label
     for line, index in percentages:
-        if isinstance(number := values[line - 1][index] if line <= len(values) else None, int | float):
+        if line - 1 in values and index < width and isinstance(number := values[line - 1][index], int | float):
             values[line - 1][index] = Percentage(number)
-    for line, row in enumerate(values, start=1):
-        if row.count("") == len(row):
-            continue
+    for line, row in values.items():
         cells = [value if isinstance(value, float) or value == "" else _cell_of(value) for value in row]
         while cells and cells[-1] == "":
             cells.pop()
-        yield Row(line, cells)
+        yield Row(line + 1, cells)
 
 
 def _sheets(data: bytes, name: str, apart: bool, pause: Callable[[], None] = lambda: None) -> dict[str, Sheet] | None:
@@ -148,9 +163,8 @@ def _sheets(data: bytes, name: str, apart: bool, pause: Callable[[], None] = lam
             sheet = book.get_sheet_by_name(about.name)
             if sheet.end:
                 require_room(sheet.end[0] + 1, sheet.end[1] + 1, name)
-            values = sheet.to_python(skip_empty_area=False)
-            percentages = {(line, at) for line, at in _percentages(xml, styles) if values and at < len(values[0])}
-        rows = kept(_rows(values, sheet.merged_cell_ranges, percentages), name, pause)
+            percentages = _percentages(xml, styles)
+        rows = kept(_rows(_filled_rows(sheet, name, pause), sheet.merged_cell_ranges, percentages), name, pause)
         sheets[about.name] = Sheet(rows, frozenset(map(int, _HIDDEN.findall(xml))))
     return sheets
 

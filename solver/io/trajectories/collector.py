@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,31 +20,30 @@ from solver.io.trajectories.layout import Layout
 _NAMED_LINES = 3
 _SMALLEST, _LARGEST = 1e-100, 1e15  # beyond these, a speed could overflow
 _LONGEST_NAME = 200
+_WHOLE = re.compile(r"(\d+)[.,]0+")
 _SUMS = ("Total", "TOTAL", "total", "Sum", "SUM", "sum", "Mean", "Average")  # a spreadsheet's last row is no vehicle
 
 
-def _tidy(cell: str) -> str:
+def _tidied(cells: Iterable[str]) -> list[str]:
     """A spreadsheet may have turned the name 12 into 12.0."""
-    name = cell.strip().strip('"')[:_LONGEST_NAME]
-    return found[1] if (found := re.fullmatch(r"(\d+)[.,]0+", name)) else name
+    names = [cell.strip().strip('"')[:_LONGEST_NAME] for cell in cells]
+    return [found[1] if name[-1:] == "0" and (found := _WHOLE.fullmatch(name)) else name for name in names]
 
 
-class _Numbering(dict[str, int]):
-    """Numbers names as they come, and holds the number of each cell as it is written. The empty name is 0."""
+class _Numbering:
+    """Numbers names as they come. The empty name is 0."""
 
     def __init__(self, things: str, most: int) -> None:
         self._things, self._most = things, most
         self.numbers = {"": 0}
 
-    def __missing__(self, cell: str) -> int:
-        number = self[cell] = self.numbers.setdefault(_tidy(cell), len(self.numbers))
-        if number > self._most:
-            raise ScenarioError(f"it has more than the limit of {self._most:,} {self._things}")
-        return number
-
     def __call__(self, cells: Any) -> Any:
-        self.clear()
-        return np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
+        written, numbers = dict.fromkeys(cells := list(cells), 0), self.numbers
+        for cell, name in zip(written, _tidied(written), strict=True):
+            written[cell] = numbers.setdefault(name, len(numbers))
+        if len(numbers) - 1 > self._most:
+            raise ScenarioError(f"it has more than the limit of {self._most:,} {self._things}")
+        return np.fromiter(map(written.__getitem__, cells), np.int32, len(cells))
 
 
 class Collector:
@@ -156,7 +155,7 @@ class Collector:
                 text = f"{self.layout.title('group')} names several sites"
                 raise Unsettled(self.source, [Question("group", text, sorted(names))])
             return np.ones(len(cells), bool)
-        wanted = _tidy(str(self._choices["group"])).casefold()
+        wanted = _tidied([str(self._choices["group"])])[0].casefold()
         return np.isin(groups, [number for name, number in self._groups.numbers.items() if name.casefold() == wanted])
 
     def add(self, cells: Mapping[str, Any], lines: Any) -> None:
