@@ -139,7 +139,7 @@ class TimingDialog(QDialog):
             self.progress.setValue(int(1000 * search.fraction))
             self.status.setText(self._status(search))
             self.finding.setText(wording.finding(search))
-            if search.after and (shown := (search, id(search.after), system, theme.current())) != self._shown:
+            if search.after and (shown := (search, search.after, system, theme.current())) != self._shown:
                 self._shown = shown
                 self.outcome.show_search(search, system)
 

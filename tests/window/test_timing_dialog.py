@@ -95,3 +95,18 @@ def test_bad_settings_are_refused_in_place(user, key, text, reason):
     assert dialog.fault.isVisible() and reason in dialog.fault.text() and not dialog.running
     user.type_into(dialog.form.edits[key], "90", enter=False)
     assert not dialog.fault.isVisible()
+
+
+@pytest.mark.slow
+def test_the_last_timing_is_shown_however_many_came_between_two_looks(user):
+    dialog = opened(user)
+    user.choose(dialog.form.only, "offsets")
+    user.click(dialog.run_button)
+    wait_until(lambda: not dialog.running)
+    search = dialog.search
+    scenario, delays, warnings = search.after
+    for forward in (7200, 3600, 1800):
+        better, search.after = delays._replace(forward=forward), None  # so that the next one may take its address
+        search.after = type(search.before)(scenario, better, warnings)
+        dialog.come_forward()
+        assert dialog.outcome.delays.texts()[0][-1] == f"{forward / 3600:.2f}"

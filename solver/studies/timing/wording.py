@@ -47,7 +47,8 @@ def finding(search: Optimisation) -> str:
     old, new = search.before.delays.total, search.after.delays.total
     if not search.improved:
         return "No better timing was found, so the present one stays." if search.finished else "Nothing better so far."
-    return f"Total delay falls by {1 - new / old:.1%}{'' if search.finished else ' with the best timing so far'}."
+    so_far = "" if search.finished else " with the best timing so far"
+    return f"Total delay falls by {100 * (1 - new / old):.1f} %{so_far}."
 
 
 def warnings(search: Optimisation) -> list[str]:
