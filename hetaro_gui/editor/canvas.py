@@ -291,5 +291,4 @@ class Canvas(RoadPlot):
             painter.fillRect(band, theme.translucent(theme.current().accent, 0.15))
         else:
             text += f", {y * unit.per_si:.4g} {unit.label}"
-        above = self._pointer.y() - 22 > area.top() + 8
-        self.paint_tag(painter, text, self._pointer + QPointF(0, -22 if above else 26))
+        self.paint_reading(painter, text, self._pointer)

@@ -283,4 +283,5 @@ class Editor(View):
             return
         text, level = self._limit_tag  # above its line, where it hides nothing that was drawn
         near = QPointF(0, self.canvas.to_pixel(0, level).y() - theme.scaled(10))
-        self.canvas.paint_tag(painter, text, near, theme.current().muted, self.canvas.handles.places())
+        self.canvas.taken += self.canvas.handles.places()
+        self.canvas.paint_tag(painter, text, near, theme.current().muted)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QImage, QShowEvent
 from PySide6.QtWidgets import QApplication, QDialog, QFrame, QScrollArea, QWidget
 
@@ -12,7 +12,7 @@ from hetaro_gui.gallery.card import Card
 from hetaro_gui.gallery.groups import grouped
 from hetaro_gui.gallery.pictures import Pictures
 from hetaro_gui.state.background import Background
-from hetaro_gui.widgets.basic import column, label, row
+from hetaro_gui.widgets.basic import column, label, resize_on_screen, room_on_screen, row
 
 _COLUMN_WIDTH = 290
 _KEY = "Each picture is a whole run: position across, time upwards, and brighter where the road is fuller."
@@ -50,11 +50,8 @@ class Gallery(QDialog):
         self._pictures.failed.connect(self._show_failure)
 
     def _fit(self, columns: int) -> None:
-        room = self.screen().availableSize() - QSize(20, 50)
-        width = min(columns * _COLUMN_WIDTH, room.width())
-        self.resize(
-            width, min(self._shelf.heightForWidth(width - 24) + 36 + self.fontMetrics().height(), room.height())
-        )
+        width = min(columns * _COLUMN_WIDTH, room_on_screen(self).width())
+        resize_on_screen(self, width, self._shelf.heightForWidth(width - 24) + 36 + self.fontMetrics().height())
 
     def _follow_focus(self) -> None:
         if isinstance(card := self.focusWidget(), Card):

@@ -1,6 +1,6 @@
 """The help window: contents and a search on the left, the page on the right."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -8,7 +8,7 @@ from hetaro_gui.help import manual
 from hetaro_gui.help.browser import Browser
 from hetaro_gui.help.equations import equations_page
 from hetaro_gui.state.session import Session
-from hetaro_gui.widgets.basic import action, column, label, row, tool_button
+from hetaro_gui.widgets.basic import action, column, label, resize_on_screen, row, tool_button
 
 EQUATIONS = "equations"
 _PLACE = Qt.ItemDataRole.UserRole
@@ -40,7 +40,7 @@ class HelpWindow(QWidget):
         self.addActions([action(self, "Close", self.close, "Esc; Ctrl+W")])
         bar = row(tool_button(self.back, with_text=True), self.search, self.verdict)
         self.setLayout(column(bar, row(self.contents, self.browser), margin=8, spacing=6))
-        self.resize(QSize(1060, 760).boundedTo(self.screen().availableSize() - QSize(20, 50)))
+        resize_on_screen(self, 1060, 760)
 
         self.contents.currentItemChanged.connect(self._choose)
         self.contents.itemClicked.connect(self._choose)

@@ -33,9 +33,14 @@ class Answers(QScrollArea):
     def show_reading(self, reader: Reader) -> None:
         focused = next((key for key, choice in (self.choices | self.labels).items() if choice.hasFocus()), "")
         clear(self._list)
+        shown = list(self.choices)
         self.choices, self.labels = {}, {}
-        # What is still open comes first, so that it is never out of sight.
-        for option, text, answers in sorted(reader.questions.values(), key=lambda each: each.option in reader.answers):
+
+        def place(option: str) -> int:
+            """A question stays where it is. A new one that is open comes first, so that it is not out of sight."""
+            return shown.index(option) if option in shown else len(shown) if option in reader.answers else -1
+
+        for option, text, answers in sorted(reader.questions.values(), key=lambda each: place(each.option)):
             if len(answers) > 1 or option == "positions":
                 self._ask(reader, option, text, [*answers[:_MOST_ANSWERS], *answers[-1:]])
         if reader.labels:

@@ -14,7 +14,7 @@ from hetaro_gui.messages.banner import Message
 from hetaro_gui.state.background import Task
 from hetaro_gui.state.document import Origin
 from hetaro_gui.widgets import theme
-from hetaro_gui.widgets.basic import Choice, card, column, label, legend, row
+from hetaro_gui.widgets.basic import Choice, card, column, label, legend, resize_on_screen, row
 from hetaro_gui.widgets.number_edit import NumberEdit, format_number, parse_number
 from solver.analysis.fit import STRAIGHT, Fit, best_of, fit_every_law, fit_speeds, rounded, start_warnings
 from solver.analysis.observations import Observations
@@ -60,7 +60,7 @@ class FitDialog(QDialog):
         width.setVisible(observations.road_width is not None)
         self._fit(observations)
         self.street_button.setFocus()
-        self.resize(920, 540)
+        resize_on_screen(self, 920, 540)
 
     def _buttons(self) -> list[QPushButton]:
         self.street_button, self.use_button = QPushButton("Run on a 12 m street"), QPushButton("Use in this scenario")

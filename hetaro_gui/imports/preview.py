@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
@@ -17,7 +17,7 @@ from hetaro_gui.imports.counts_summary import CountsSummary
 from hetaro_gui.imports.mapping import reassigned
 from hetaro_gui.imports.preview_grid import PreviewGrid
 from hetaro_gui.state.background import Background, Task
-from hetaro_gui.widgets.basic import Choice, column, label, row
+from hetaro_gui.widgets.basic import Choice, column, label, resize_on_screen, row
 from solver import HetaroError
 from solver.io.tables.inflow import INFLOW
 from solver.io.tables.opening import load_mapping, save_mapping
@@ -74,7 +74,7 @@ class PreviewDialog(QDialog):
         layout.setStretch(1, 5)
         layout.setStretch(2, 4)
         self.setLayout(layout)
-        self.resize(QSize(1000, 640 if first.reader.kind is INFLOW else 540).boundedTo(self.screen().availableSize()))
+        resize_on_screen(self, 1000, 640 if first.reader.kind is INFLOW else 540)
         self._show(first)
 
     @property

@@ -162,5 +162,4 @@ class LiveDrawing(Hand):
             painter.drawPolyline(QPolygonF([plot.to_pixel(*point) for point in zip(at, most, strict=True)]))
             held = y > (limit := float(profiles.evaluate(self._limit, x)[0]))
             text = f"{CLASS_NAMES[name]}: {min(y, limit) * unit.per_si:.3g} {unit.label}" + f", {self._reason}" * held
-        above = self._pointer.y() - 22 > area.top() + 8
-        plot.paint_tag(painter, text, self._pointer + QPointF(0, -22 if above else 26), colour)
+        plot.paint_reading(painter, text, self._pointer, colour)

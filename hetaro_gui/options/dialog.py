@@ -22,7 +22,7 @@ from hetaro_gui.options.kept import KeptOptions
 from hetaro_gui.options.tables import Tables
 from hetaro_gui.state.background import Task
 from hetaro_gui.widgets import theme
-from hetaro_gui.widgets.basic import action, column, label, row
+from hetaro_gui.widgets.basic import action, column, label, resize_on_screen, row
 from solver import Comparison
 from solver.reports.comparison import KINDS, front_of
 from solver.reports.options import DRAFT, free_name, same_street
@@ -91,8 +91,7 @@ class OptionsDialog(QDialog):
         doing.setStretch(0, 1)
         self.setLayout(layout := column(middle, self.fault, doing, report, margin=12, spacing=7))
         layout.setStretch(0, 1)
-        room = self.screen().availableGeometry()
-        self.resize(min(1180, room.width() - 8), min(680, room.height() - 60))
+        resize_on_screen(self, 1180, 680)
 
     def come_forward(self) -> None:
         bring_forward(self)

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDropEvent
 from PySide6.QtWidgets import QMenu, QProgressBar, QPushButton, QSizePolicy, QTabWidget, QWidget
 
@@ -21,7 +21,7 @@ from hetaro_gui.state.background import Task
 from hetaro_gui.state.document import Origin
 from hetaro_gui.views.plot import Plot
 from hetaro_gui.widgets import theme
-from hetaro_gui.widgets.basic import action, column, label, row
+from hetaro_gui.widgets.basic import action, column, label, resize_on_screen, row
 from solver import Scenario, ScenarioError
 from solver.clock import moment
 from solver.studies.days.calibration import Calibration
@@ -65,7 +65,7 @@ class ReplayDialog(QWidget):
         self.steps.currentChanged.connect(self._on_step)
         self.study.changed.connect(self._on_change)
         workspace.preferences.changed.connect(self._refresh)
-        self.resize(QSize(1180, 800).boundedTo(self.screen().availableSize() - QSize(10, 40)))
+        resize_on_screen(self, 1180, 800)
         self.setMinimumHeight(min(theme.scaled(560), self.height()))
 
     def _button(self, text: str, slot: object, tip: str = "") -> QPushButton:

@@ -110,8 +110,8 @@ class TrackPlot(Plot):
         ahead = last / max(np.hypot(last.x(), last.y()), 1e-9) * 7
         aside = QPointF(-ahead.y(), ahead.x()) * 0.8
         painter.drawPolygon(QPolygonF([pixels[-1] + ahead, pixels[-1] - ahead + aside, pixels[-1] - ahead - aside]))
-        taken = [self.paint_tag(painter, "Entrance", pixels[0] - QPointF(0, theme.scaled(20)))]
-        self.paint_tag(painter, "Exit", pixels[-1] - QPointF(0, theme.scaled(20)), taken=taken)
+        self.paint_tag(painter, "Entrance", pixels[0] - QPointF(0, theme.scaled(20)))
+        self.paint_tag(painter, "Exit", pixels[-1] - QPointF(0, theme.scaled(20)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at = self._pressed = event.position()

@@ -43,7 +43,7 @@ class Pane(QFrame):
         corner = QWidget()
         corner.setLayout(row(self.fill_button, self.menu_button, spacing=0))
         if isinstance(content, Tabs):
-            content.setCornerWidget(corner)
+            content.add_corner(corner)
         elif content.header:
             content.header.add_corner(corner)
         layout = column(content, margin=4)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hetaro_gui.state.session import Session
 from hetaro_gui.views.checks import ChecksView
@@ -18,6 +18,7 @@ from hetaro_gui.views.stability import StabilityView
 from hetaro_gui.views.street_charts import QueueView, TravelTimeView
 from hetaro_gui.views.street_results import tables_offered
 from hetaro_gui.widgets.basic import column
+from hetaro_gui.widgets.folding_tabs import FoldingTabs
 from solver import Scenario
 
 # A new view is a file in views/ and a line here.
@@ -46,16 +47,13 @@ def _titles_for(scenario: Scenario) -> list[str]:
     return [title for title in TABS if wanted.get(title, True)]
 
 
-class Tabs(QTabWidget):
+class Tabs(FoldingTabs):
     """Gives its views by title. Each is built when it is first wanted, so that the window opens sooner."""
 
     wanted = Signal()  # it should come into sight
 
     def __init__(self, session: Session) -> None:
-        super().__init__(documentMode=True)
-        self.tabBar().setObjectName("views")
-        self.tabBar().setDrawBase(False)
-        self.tabBar().setExpanding(False)
+        super().__init__()
         self._session = session
         self._pages = {title: QWidget() for title in TABS}
         self._views: dict[str, Any] = {}

@@ -37,7 +37,7 @@ from hetaro_gui.views.profile import ProfileView
 from hetaro_gui.views.road_plot import SharedZoom
 from hetaro_gui.views.space_time import SpaceTimeView
 from hetaro_gui.widgets import theme
-from hetaro_gui.widgets.basic import column, repaint_icons
+from hetaro_gui.widgets.basic import column, repaint_icons, resize_on_screen
 from hetaro_gui.widgets.number_edit import NumberEdit
 from solver.analysis.observations import Observations
 
@@ -102,8 +102,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         theme.apply(self.preferences["theme"])
-        room = self.screen().availableGeometry()
-        self.resize(min(1500, room.width() - 8), min(900, room.height() - 30))  # the frame needs room too
+        resize_on_screen(self, 1500, 900)
         self.restoreGeometry(self.preferences.layout("window"))
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
         for key, part in self.stage.remembered.items():

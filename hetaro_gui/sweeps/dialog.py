@@ -16,7 +16,7 @@ from hetaro_gui.sweeps.chart_plot import NO_ROW
 from hetaro_gui.sweeps.form import Form
 from hetaro_gui.sweeps.job import Job
 from hetaro_gui.sweeps.opener import Opener
-from hetaro_gui.widgets.basic import Choice, column, label, row
+from hetaro_gui.widgets.basic import Choice, column, label, resize_on_screen, row
 from solver import HetaroError, Scenario, ScenarioError, ShareStudy, Sweep, save_sweep
 from solver.studies import charts, varied, wording
 from solver.studies.row import DELAY, figures_of
@@ -99,8 +99,7 @@ class SweepDialog(QDialog):
         layout.setStretchFactor(self.board, 1)
         self.form.setVisible(not self._study)
         self.fault.hide()
-        room = self.screen().availableGeometry()
-        self.resize(min(1100, room.width() - 8), min(580 if self._study else 660, room.height() - 60))
+        resize_on_screen(self, 1100, 580 if self._study else 660)
 
     @property
     def unexported(self) -> bool:

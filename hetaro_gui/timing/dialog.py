@@ -8,7 +8,7 @@ from hetaro_gui.state.background import Task
 from hetaro_gui.timing.form import Form
 from hetaro_gui.timing.outcome import Outcome
 from hetaro_gui.widgets import theme
-from hetaro_gui.widgets.basic import column, label, row
+from hetaro_gui.widgets.basic import column, label, resize_on_screen, row
 from solver import Optimisation, Scenario, ScenarioError
 from solver.studies.timing import wording
 
@@ -62,8 +62,7 @@ class TimingDialog(QDialog):
         for widget in (self._hint, self.outcome):
             layout.setStretchFactor(widget, 1)
         self.fault.hide()
-        room = self.screen().availableGeometry()
-        self.resize(min(theme.scaled(980), room.width()), min(theme.scaled(720), room.height() - 60))
+        resize_on_screen(self, theme.scaled(980), theme.scaled(720))
 
     @property
     def running(self) -> bool:

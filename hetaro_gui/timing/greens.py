@@ -1,6 +1,6 @@
 """A time-distance diagram of the signals' greens."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPolygonF
 
 from hetaro_gui.views.plot import Plot, pen
@@ -43,7 +43,7 @@ class GreensPlot(Plot):
             painter.drawPolygon(QPolygonF([self.to_pixel(*corner) for corner in corners]))
 
     def _paint_signals(self, painter: QPainter) -> None:
-        colours, taken = theme.current(), list[QRectF]()
+        colours = theme.current()
         for junction, spans in self._signals:
             for colour, width, times in ((colours.green, 2.5, [(0.0, self._until)]), (colours.red, 7, spans)):
                 stroke = pen(colour, width)
@@ -55,4 +55,4 @@ class GreensPlot(Plot):
             if name := junction.signal.name:
                 name = name if len(name) <= _NAME_LETTERS else f"{name[: _NAME_LETTERS - 1]}…"
                 top = QPointF(self.to_pixel(junction.signal.position, 0).x(), self.area().top())
-                taken.append(self.paint_tag(painter, name, top, taken=taken, ground=colours.card))
+                self.paint_tag(painter, name, top, ground=colours.card)

@@ -3,7 +3,7 @@
 import re
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -191,7 +191,6 @@ class DiagramView(View):
     def _paint_marks(self, painter: QPainter) -> None:
         """Each curve's share, and for the scenario's own the capacity and the jam density."""
         plot, muted, (density, flow) = self.plot, theme.current().muted, map(self.preferences.unit, ("density", "flow"))
-        taken: list[QRectF] = []
         for diagram, lines in zip(self.diagrams, self._lines, strict=True):
             x, y = next(iter(lines.values()), np.zeros((2, 1)))
             if not x[-1] > 0 or self.handles.points:  # this class has no share, or the handles' tags need the room
@@ -206,18 +205,17 @@ class DiagramView(View):
                 painter.setBrush(QColor(theme.current().card))
                 for point in (top, jam) if self.quantity.value == "flow" else (jam,):
                     painter.drawEllipse(point, 3.5, 3.5)
-                taken.append(plot.paint_tag(painter, text, top + QPointF(0, -15), muted, taken))
+                plot.paint_tag(painter, text, top + QPointF(0, -15), muted)
                 text, top = f"standstill at {figure(x[-1])} {density.label}", jam
                 top += QPointF(painter.fontMetrics().horizontalAdvance(text) / 2 + 8, 0)  # clear of the curve
-            taken.append(plot.paint_tag(painter, text, top + QPointF(0, -15), muted, taken))
-        self.handles.paint(painter, taken)
-        self._taken = taken
+            plot.paint_tag(painter, text, top + QPointF(0, -15), muted)
+        self.handles.paint(painter)
 
     def _paint_off_scale(self, painter: QPainter) -> None:
         if self.off_scale:
             text = f"cells off the scale, up to {figure(self.off_scale, 3)} {self.preferences.unit('density').label} →"
             at = QPointF(self.plot.area().right(), self.plot.area().center().y())
-            self.plot.paint_tag(painter, text, at, taken=self._taken)
+            self.plot.paint_tag(painter, text, at)
 
     def _paint_chord(self, painter: QPainter) -> None:
         if self.chord:
@@ -227,4 +225,4 @@ class DiagramView(View):
             painter.drawLine(*ends)
             for end in ends:
                 painter.drawEllipse(end, 4, 4)
-            self.plot.paint_tag(painter, self._chord_text, self.plot.area().topRight(), colour, self._taken)
+            self.plot.paint_tag(painter, self._chord_text, self.plot.area().topRight(), colour)

@@ -130,10 +130,10 @@ class DiagramHandles(QObject):
         self._refresh()
         self._remark_on = self._document.committed
 
-    def paint(self, painter: QPainter, taken: list[QRectF]) -> None:
-        """The handles with their values, clear of the tags in `taken`."""
+    def paint(self, painter: QPainter) -> None:
+        """The handles with their values."""
         plot, radius = self._plot, _RADIUS * theme.current().scale
-        taken += [
+        plot.taken += [
             QRectF(-radius, -radius, 2 * radius, 2 * radius).translated(self.pixel_of(key)) for key in self.points
         ]
         for key in self.points:
@@ -142,9 +142,9 @@ class DiagramHandles(QObject):
             if key == "saturation_flow":
                 text = f"{CLASS_NAMES[self.choice.value].lower()} alone: {text}"
             beside = QPointF(painter.fontMetrics().horizontalAdvance(text) / 2 + 14, -10)
-            taken.append(plot.paint_tag(painter, text, self.pixel_of(key) + beside, self._colour, taken))
+            plot.paint_tag(painter, text, self.pixel_of(key) + beside, self._colour)
         if self.points and self._remark and (self.dragged or self._remark_on is self._document.scenario):
-            plot.paint_tag(painter, self._remark, plot.area().center(), theme.current().red, taken)
+            plot.paint_tag(painter, self._remark, plot.area().center(), theme.current().red)
         if self.points:  # the free speed is the slope of this line
             painter.setPen(pen(self._colour))
             painter.drawLine(plot.to_pixel(0, 0), self.pixel_of("free_speed"))

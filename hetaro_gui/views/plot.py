@@ -1,6 +1,6 @@
 """pyqtgraph plots in the window's style."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -90,6 +90,7 @@ class Plot(pg.PlotWidget):
 
     def __init__(self, zoomable: bool = False) -> None:
         self.overlays: list[Callable[[QPainter], None]] = []
+        self.taken: list[QRectF] = []  # what later tags keep clear of, while the overlays are painted
         self._mouse: QPointF | None = None
         self.key_cursor: QPointF | None = None  # in parts of the plot's width and height, from its top left
         self.right_margin = 16
@@ -180,6 +181,7 @@ class Plot(pg.PlotWidget):
         return dots
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        self.taken = []
         for overlay in (*self.overlays, self._paint_key_cursor):
             painter.save()
             painter.setClipRect(self.area(), Qt.ClipOperation.IntersectClip)
@@ -190,16 +192,8 @@ class Plot(pg.PlotWidget):
             finally:  # also makes Python 3.11 build the exception, without which PySide crashes as it reports it
                 painter.restore()
 
-    def paint_tag(
-        self,
-        painter: QPainter,
-        text: str,
-        near: QPointF,
-        colour: str = "",
-        taken: Sequence[QRectF] = (),
-        ground: str = "",
-    ) -> QRectF:
-        """Text on a plate, centred on `near` as far as the plot area and the plates in `taken` allow."""
+    def paint_tag(self, painter: QPainter, text: str, near: QPointF, colour: str = "", ground: str = "") -> None:
+        """Text on a plate, centred on `near` as far as the plot area and all that is `taken` allow."""
         colours, area = theme.current(), self.area()
         flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         words = painter.fontMetrics().boundingRect(0, 0, int(area.width()) - 10, 200, flags, text)
@@ -208,13 +202,19 @@ class Plot(pg.PlotWidget):
         plate.moveLeft(max(area.left() + 1, min(plate.left(), area.right() - plate.width() - 1)))
         plate.moveTop(max(area.top() + 1, min(plate.top(), area.bottom() - plate.height() - 1)))
         places = (plate.translated(0, lines * (plate.height() + 1)) for lines in (0, -1, 1, -2, 2, -3, 3))
-        plate = next((each for each in places if area.contains(each) and not any(map(each.intersects, taken))), plate)
+        free = (each for each in places if area.contains(each) and not any(map(each.intersects, self.taken)))
+        self.taken.append(plate := next(free, plate))
         painter.setPen(pen(colours.card) if ground else QPen(Qt.PenStyle.NoPen))
         painter.setBrush(QColor(ground) if ground else theme.translucent(colours.card, 0.85))
         painter.drawRoundedRect(plate, 3, 3)
         painter.setPen(QColor(colour or colours.text))
         painter.drawText(plate.adjusted(3, 0, -3, 0), flags, text)
-        return plate
+
+    def paint_reading(self, painter: QPainter, text: str, pointer: QPointF, colour: str = "") -> None:
+        """A tag above the pointer, or below it where there is no room."""
+        self.taken.append(QRectF(pointer, pointer).adjusted(-4, -4, 12, 16))
+        above = pointer.y() - 22 > self.area().top() + 8
+        self.paint_tag(painter, text, pointer + QPointF(0, -22 if above else 26), colour)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)

@@ -110,19 +110,17 @@ class ProfileView(View):
         self.off_scale = sorted(found, key=lambda spike: -spike[1])[:_MOST_TAGS]
 
     def _paint_off_scale(self, painter: QPainter) -> None:
-        area, taken = self.plot.area(), list[QRectF]()
+        area = self.plot.area()
         below = area.top() + self._explains * self.session.shocks.marked * theme.scaled(shock_marks.BAND + 10)
         unit = self.preferences.unit(self.quantity.value).label
-        for x, height, colour in self.off_scale:
-            text = f"↑ {figure(height, 3)}" + ("" if taken else f" {unit}".rstrip() + ", off the scale")
+        if self.off_scale:
+            self.plot.taken.append(QRectF(area.topLeft(), QPointF(area.right(), below - 3)))
+        for number, (x, height, colour) in enumerate(self.off_scale):
+            text = f"↑ {figure(height, 3)}" + ("" if number else f" {unit}".rstrip() + ", off the scale")
             half = painter.fontMetrics().horizontalAdvance(text) / 2 + 12
             beside = self.plot.pixel_of(x) + (half if self.plot.pixel_of(x) + 2 * half < area.right() else -half)
             at = QPointF(beside, below + painter.fontMetrics().height() / 2)
-            taken.append(
-                self.plot.paint_tag(
-                    painter, text, at, colour, [QRectF(area.topLeft(), QPointF(area.right(), below - 3)), *taken]
-                )
-            )
+            self.plot.paint_tag(painter, text, at, colour)
 
     def _show_references(self, together: bool) -> None:
         quantity, references = self.quantity.value, self.session.references.at(self.session.frame)

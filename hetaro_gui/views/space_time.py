@@ -250,11 +250,12 @@ class SpaceTimeView(View):
 
     def _paint_notes(self, painter: QPainter) -> None:
         area, note = self.plot.area(), self.session.forecast_note
-        taken = [self.plot.paint_tag(painter, note, area.topLeft())] if note else []
+        if note:
+            self.plot.paint_tag(painter, note, area.topLeft())
         if self.off_scale and self.session.horizon > 0:
             unit, colour = self.preferences.unit(self.quantity.value), OFF_SCALE_COLOURS[self.quantity.value]
             text = f"off the scale, up to {figure(self.off_scale, 3)} {unit.label}".strip()
-            self.plot.paint_tag(painter, text, area.topRight(), "black", taken, ground=colour)
+            self.plot.paint_tag(painter, text, area.topRight(), "black", ground=colour)
 
     def _paint_time(self, painter: QPainter) -> None:
         area = self.plot.area()

@@ -87,6 +87,16 @@ def ok_or_cancel(dialog: QDialog) -> QDialogButtonBox:
     return buttons
 
 
+def room_on_screen(window: QWidget) -> QSize:
+    """The largest size at which it fits its screen, with its frame and title bar."""
+    return window.screen().availableSize() - QSize(8, 40)
+
+
+def resize_on_screen(window: QWidget, width: int, height: int) -> None:
+    """Give it this size, or as much of it as its screen has room for."""
+    window.resize(QSize(width, height).boundedTo(room_on_screen(window)))
+
+
 def restyle(widget: QWidget, name: str, value: Any) -> None:
     """Set a property that the style sheet selects on."""
     if widget.property(name) != value:

@@ -63,7 +63,8 @@ QFrame#banner[level="error"] {{ background: {error}; }}
 QFrame#banner[level="note"] {{ background: {selected}; }}
 QTabWidget::pane {{ border: none; }}
 QTabBar::tab {{ padding: 5px 6px; border-bottom: 2px solid transparent; color: {muted}; }}
-QTabBar#views::tab {{ padding: 5px 4px; }}
+QTabBar#views::tab {{ padding: 5px 0px; }}
+QToolButton#more {{ color: {accent}; padding: 0px 0px 4px 0px; }}
 QTabBar::tab:selected {{ border-bottom-color: {accent}; color: {text}; }}
 QSplitter::handle {{ background: transparent; }}
 QStatusBar::item {{ border: none; }}

@@ -310,3 +310,13 @@ def test_a_typed_answer_is_the_value_of_its_list(qtbot):
     choice.lineEdit().setText("8:00-10:00")
     qtbot.keyClick(choice, Qt.Key.Key_Return)
     assert choice.value == "8:00-10:00"
+
+
+@pytest.mark.slow
+def test_a_question_keeps_its_place_once_it_is_answered(user, file):
+    drop(user, file("Time,Direction,Cars\n06:45-07:00,East,20\n07:00-07:15,East,30\n06:45-07:00,West,10\n"))
+    preview = dialog(user)
+    first = list(preview.answers)
+    assert first[0] == "group" and len(first) > 1
+    answer(user, preview.answers["group"], "East")
+    assert list(preview.answers)[: len(first)] == first

@@ -18,10 +18,12 @@ def resize(user, *size):
 
 def cut_off(window):
     """The controls and labels that stick out of what holds them, or lack the room for their words."""
-    found, scrolling = [], (window.parameters, window.views.tabBar())
+    bar = window.views.tabBar()
+    found = [bar.tabText(tab) for tab in range(bar.count()) if bar.tabRect(tab).right() >= bar.width()]
+    found += [each for each in bar.findChildren(QToolButton) if each.isVisible()]  # arrows that scroll it
     for kind in (QComboBox, QToolButton, QLabel, Key):
         for each in window.stage.findChildren(kind) + window.findChild(QToolBar).findChildren(kind):
-            if each.isVisible() and not any(own.isAncestorOf(each) for own in scrolling):
+            if each.isVisible() and not window.parameters.isAncestorOf(each):
                 squeezed = each.width() < (each.minimumWidth() or each.minimumSizeHint().width())
                 found += [each] * (squeezed or not each.parentWidget().rect().contains(each.geometry()))
     return found
@@ -194,3 +196,34 @@ def test_no_label_of_a_key_is_cut(launch):
         places = list(view.key.places(view.key.width()))
         assert len(places) >= count and all(map(view.key.rect().contains, places))
         assert view.header.rect().contains(view.key.geometry()) and view.header.geometry().bottom() < view.plot.y()
+
+
+@pytest.mark.slow
+def test_tabs_without_room_are_in_a_menu_and_the_arrows_reach_them(launch):
+    user = launch("arterial")
+    tabs, bar = user.window.views, user.window.views.tabBar()
+
+    def in_bar():
+        return [bar.tabText(tab) for tab in range(bar.count()) if bar.isTabVisible(tab)]
+
+    resize(user, 1024, 690)
+    for _ in user.window.stage.panes:
+        if not bar.hasFocus():
+            user.keys("F6")
+    for title in list(tabs)[2:]:
+        user.keys("Right")
+        in_menu = [each.text() for each in tabs.more.menu().actions()]
+        assert tabs.current_title == title and title in in_bar() and tabs.more.isVisible()
+        assert sorted(in_bar() + in_menu) == sorted(tabs)
+    user.window.stage.panes[-1].fill_button.click()
+    wait_until(lambda: in_bar() == list(tabs) and not tabs.more.isVisible())
+
+
+@pytest.mark.slow
+def test_the_pointers_reading_leaves_the_limits_tag_free(user):
+    resize(user, 1024, 690)
+    for part in (0.5, 0.6, 0.7, 0.8):
+        user.point_at(user.canvas, 40, part * user.canvas.box.viewRange()[1][1])
+        user.canvas.repaint()
+        limit, _pointer, reading = user.canvas.taken
+        assert not limit.intersects(reading)

@@ -123,11 +123,10 @@ class User:
 
     def tab(self, title):
         bar = self.window.views.tabBar()
-        place = bar.tabRect(index := list(self.window.views).index(title))
-        if place.left() >= 0 and place.right() < bar.width() - 40:
-            self.click(bar, place.center())
-        else:  # it is scrolled out of sight in a narrow window
-            bar.setCurrentIndex(index)
+        if bar.isTabVisible(index := list(self.window.views).index(title)):
+            self.click(bar, bar.tabRect(index).center())
+        else:
+            next(each for each in self.window.views.more.menu().actions() if each.text() == title).trigger()
         return self.window.views[title]
 
     def point_at(self, plot, x, y):
