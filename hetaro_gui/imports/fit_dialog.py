@@ -106,11 +106,15 @@ class FitDialog(QDialog):
         self._show()
 
     def _compared(self) -> str:
+        own = self._workspace.document.committed.law
         if len(self._fits) == 1:
-            return "The other laws are being fitted…" if self._task else ""
+            then = "…" if self._wanted_law == STRAIGHT else f". The {self._wanted_law} law will then be shown."
+            return f"The other laws are being fitted{then}" if self._task else ""
         unit = self._workspace.preferences.unit("speed")
         errors = ", ".join(f"{law} {rounded(fit.held_out_error * unit.per_si)}" for law, fit in self._fits.items())
-        return f"Held-out error ({unit.label}): {errors}. The {best_of(self._fits.values()).law} law has the least."
+        best = best_of(self._fits.values()).law
+        why = f", but this scenario uses the {own} law" if self.fit.law == own != best else ""
+        return f"Held-out error ({unit.label}): {errors}. The {best} law has the least{why}."
 
     def _show(self) -> None:
         self.fit: Fit = self._fits.get(self._wanted_law, self._fits[STRAIGHT])

@@ -9,7 +9,7 @@ import time
 from typing import Any
 
 _LONGEST_WAIT = 0.05  # s; a window that is never idle must not starve the work
-_OWN_TURN = 0.005  # s for which the work goes on after a wait, even if the window is busy
+_OWN_TURN = 0.005  # s for which the work at least goes on after a wait, even if the window is busy
 _POLL = 0.001  # s; an Event has a lock, which the waiting thread might hold already
 _LATELY = 1.0  # s
 
@@ -39,10 +39,10 @@ class Courtesy:
 
     def _on_call(self, *_: Any) -> None:
         # A window that has not come back for so long may be waiting for this thread, as for a module that it imports.
-        if self.busy and self._turn_ends < time.monotonic() < self._busy_at + _LONGEST_WAIT:
+        if self.busy and self._turn_ends < (began := time.monotonic()) < self._busy_at + _LONGEST_WAIT:
             self.wait()
-            if self.busy:
-                self._turn_ends = time.monotonic() + _OWN_TURN
+            if self.busy:  # the work keeps a third of the time, however slow the frames are
+                self._turn_ends = (now := time.monotonic()) + max(_OWN_TURN, (now - began) / 2)
 
     def wait_at_every_call(self, at_first: bool = False) -> None:
         """For a thread in other people's code, such as an import or a figure, which has no pauses of its own.

@@ -41,8 +41,8 @@ class Opener(QObject):
         workspace, scenario = self._workspace, sweep.scenario_at(index)
         text = f"This is the run at {wording.describe(sweep, index, workspace.preferences['units'])}."
         if self._same_document:
+            text += " Undo brings back what was here." * (scenario != workspace.document.committed)
             workspace.document.replace(scenario, "open a run of the sweep")
-            text += " Undo brings back what was here."
         elif workspace.files.may_discard():  # as an edit, Save would write it over an unrelated file
             workspace.document.open(scenario, Origin(None, scenario))
         else:

@@ -282,7 +282,8 @@ def test_the_laws_are_compared_and_the_chosen_one_is_used(user):
     paste(user, "\n".join(["occupancy,car_speed_m_s", *rows]))
     fit = dialog(user)
     user.settle()
-    assert "The triangular law has the least" in fit.comparison.text() and fit.law.value == "linear"
+    assert "The triangular law has the least, but this scenario uses the linear law" in fit.comparison.text()
+    assert fit.law.value == "linear"
     QTest.keyClick(fit.law, Qt.Key.Key_Down)
     assert has_colour(pixels(fit.plot), CLASS_COLOURS["car"], fit.plot.to_pixel(0.15, 5))
     user.click(fit.use_button)
