@@ -489,3 +489,14 @@ def test_too_many_groups_or_classes_are_refused(count):
         count(f"Time,Direction,Car count\n{rows}", group="all")
     with pytest.raises(ScenarioError, match="more than the limit of 1,000 classes"):
         count(f"Time,Class,Count\n07:00-07:15,car,1\n{rows}")
+
+
+def test_a_second_header_under_times_that_run_across_names_the_other_columns(count, remarks):
+    text = (
+        ",,Start Time,7:00,7:15,7:30 / Location,Permit,Date,V00,V01,V02 / A,40,13/10/2006,1,2,3 / B,50,13/10/2006,4,5,6"
+    )
+    with pytest.raises(Unsettled, match="2 groups under “Location”"):
+        count(rows(text))
+    demand = count(rows(text), group="B")
+    assert per_interval(demand, "total") == [4, 5, 6] and not any("Skipped" in each for each in remarks)
+    assert demand.unused == {"“Permit”": 50}  # once, and not for each time

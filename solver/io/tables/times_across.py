@@ -1,6 +1,7 @@
 """Sheets whose times run across the columns, turned into a row for each time."""
 
 import re
+from itertools import zip_longest
 
 from solver.io.tables.cells import Row, require_room
 from solver.io.tables.clocks import clock, span
@@ -23,6 +24,12 @@ def _times_in(cells: list[Cell]) -> dict[int, Cell]:
     return times if any(index + 1 in times for index in times) else {}
 
 
+def _names_columns(cells: list[Cell], times: dict[int, Cell]) -> bool:
+    """Whether a row is a second header, with a different word for each time, such as V00 to V95."""
+    words = {cells[index] for index in times if index < len(cells)} - {""}
+    return len(words) == len(times) and not any(map(is_number, cells))
+
+
 def turned(rows: list[Row], source: str) -> list[Row] | None:
     """A header and the rows beneath it, or None where the times do not run across."""
     at, times = next(((at, found) for at, row in enumerate(rows[:_WITHIN]) if (found := _times_in(row.cells))), (0, {}))
@@ -33,6 +40,9 @@ def turned(rows: list[Row], source: str) -> list[Row] | None:
     timed = any((read := clock(cell)) and not read.day for _, cells in below for cell in cells)
     if timed or any(map(clock, beneath)) or 2 * sum(map(is_number, beneath)) <= len(beneath):
         return None
+    if _names_columns(second := rows[at + 1].cells, times):
+        both = zip_longest(header.cells, second, fillvalue="")
+        header, at = Row(rows[at + 1].line, [lower or upper for upper, lower in both]), at + 1
     others = [index for index in range(len(header.cells)) if index not in times]
     others = [i for i in others if i < min(times) or meaning_of(str(header.cells[i])).vehicle != "total"]
     # The corner may say "Time" for the row that it begins, or give the unit of every cell.

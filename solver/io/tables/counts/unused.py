@@ -26,6 +26,13 @@ def _could_be_vehicles(reader: Reader, index: int) -> bool:
     return meaning.quantity in ("", "flow") and "id" not in meaning.rest and not average
 
 
+def _once_per_line(values: Array, lines: Any) -> Array:
+    """Where the times run across, a line becomes many rows, which all repeat the numbers that label it."""
+    again = np.diff(lines, prepend=-1) == 0
+    repeats = np.array_equal(values[again], np.roll(values, 1)[again], equal_nan=True)
+    return np.where(again, np.nan, values) if repeats else values
+
+
 def unused_totals(
     reader: Reader, amounts: list[Amount], rows: Any, per_vehicle: bool
 ) -> tuple[dict[str, float], list[Array]]:
@@ -33,9 +40,10 @@ def unused_totals(
     taken = reader.used | {index for role in _LABELS for index in reader.columns.get(role, ())}
     quiet = Reader([reader.table], reader.kind, reader.choices)  # a column that is not used raises no question
     found: list[tuple[str, Array, bool]] = []
+    lines = np.array([row.line for row in reader.table.rows])
     for index in range(len(reader.table.names)):
         if index not in taken and any(map(roles.is_amount, reader.table.sample(index))):
-            values = quiet.numbers(index)[0]
+            values = _once_per_line(quiet.numbers(index)[0], lines)
             found.append((reader.table.title(index), values, not per_vehicle and _could_be_vehicles(reader, index)))
     for source, unit, _ in (each for each in amounts if each.source.vehicle == "other"):
         found.append((source.title, np.where(source.rows, source.values * unit.per_si, np.nan), True))
