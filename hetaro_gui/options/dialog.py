@@ -23,7 +23,7 @@ from hetaro_gui.options.tables import Tables
 from hetaro_gui.state.background import Task
 from hetaro_gui.widgets import theme
 from hetaro_gui.widgets.basic import action, column, label, resize_on_screen, row
-from solver import Comparison
+from solver import Comparison, ScenarioError
 from solver.reports.comparison import KINDS, front_of
 from solver.reports.options import DRAFT, free_name, same_street
 from solver.scenario.scenario import Option
@@ -49,7 +49,7 @@ class OptionsDialog(QDialog):
         self.cautions = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.cautions.setFrameShape(QFrame.Shape.NoFrame)
         self.cautions.setAccessibleName("Cautions")
-        self.title = QLineEdit(placeholderText="Comparison of options", maxLength=10_000)
+        self.title = QLineEdit(placeholderText="Comparison of options")
         self.title.setAccessibleName("Title of the report")
         self.progress, self.status = QProgressBar(textVisible=False), label(role="muted", wrap=True)
         self.cancel_button, self.run_button = QPushButton("Cancel"), QPushButton("Continue")
@@ -126,10 +126,15 @@ class OptionsDialog(QDialog):
         if self._wanted() != self.job.options:
             self._run()
 
-    def _take_title(self) -> None:
+    def _take_title(self) -> bool:
         if self.title.isModified():
             self.title.setModified(False)
-            self._document.edit({"title": self.title.text().strip()}, "title")
+            try:
+                self._document.edit({"title": self.title.text().strip()}, "title")
+            except ScenarioError as error:
+                self.title.setModified(True)
+                self._refuse(str(error))
+        return not self.title.isModified()
 
     def _run(self) -> None:
         self._said = ""
@@ -186,7 +191,8 @@ class OptionsDialog(QDialog):
             button.setEnabled(self.job.contents is not None)
 
     def _write(self, suffix: str) -> None:
-        self._take_title()
+        if not self._take_title():
+            return
         files, contents = self._workspace.files, self.job.contents
         name = files.suggestion(f"{files.stem}-report", suffix)
         if contents is None or not (path := ask.file_to_save(self, "Write", name, {suffix: KINDS[suffix]} | KINDS)):

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from hetaro_gui.state.document import Document
 from hetaro_gui.widgets.basic import column, label, row
-from solver import HetaroError, Scenario, ScenarioError, limits
+from solver import HetaroError, Scenario, ScenarioError
 from solver.reports.options import free_name, letter_of, same_street
 from solver.scenario.scenario import Option
 
@@ -34,7 +34,6 @@ class _NameEditor(QStyledItemDelegate):
     named = Signal(str, str)  # the name before, and the new one
 
     def setEditorData(self, editor: Any, index: Any) -> None:
-        editor.setMaxLength(limits.OPTION_NAME)
         editor.setText(index.data(Qt.ItemDataRole.UserRole))
 
     def setModelData(self, editor: Any, model: Any, index: Any) -> None:
@@ -47,7 +46,7 @@ class KeptOptions(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.name = QLineEdit(placeholderText="Name, such as Today", maxLength=limits.OPTION_NAME)
+        self.name = QLineEdit(placeholderText="Name, such as Today")
         self.name.setAccessibleName("Name of the option")
         self.name.returnPressed.connect(lambda: self._attempt(self._keep))
         self.list, self.fault = QListWidget(), label(role="fault", wrap=True)

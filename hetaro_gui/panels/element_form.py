@@ -17,14 +17,13 @@ from solver.inputs.traffic import ByClass, Inflow
 from solver.scenario import keys
 from solver.style import CLASS_NAMES
 
-_LONGEST_NAME = 10_000
 _TIMINGS = {"red": "Red and green", "cycle": "Cycle and green"}
 
 
 class NameField(Field):
     def __init__(self, session: Session, key: str) -> None:
         super().__init__(session, key, "Name")
-        self.edit = QLineEdit(maxLength=_LONGEST_NAME, placeholderText="optional")
+        self.edit = QLineEdit(placeholderText="optional")
         self.edit.setAccessibleName(self.title)
         self.edit.editingFinished.connect(self._read)
         self.setToolTip(f"{keys.field_of(key).description}\nIn files: {key}")
