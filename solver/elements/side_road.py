@@ -41,6 +41,10 @@ class SideRoad(OneWay, Point):
         """Of the flow of the class `name`."""
         return (self.leaving.value(name) or 0.0) if isinstance(self.leaving, Leaving) else self.leaving
 
+    def worth_varying(self) -> list[str]:
+        joining = [name for name, flow in self.joining or () if flow is not None and not name.endswith("_waiting")]
+        return [*super().worth_varying(), *(f"joining.{name}" for name in joining)]
+
     def check(self, grid: Grid, duration: float) -> None:
         super().check(grid, duration)
         if self.position in (0, grid.length):

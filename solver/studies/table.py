@@ -36,6 +36,7 @@ class Sweep:
         tables = keys.apply_changes(scenario.to_dict(), {key: max(values) for key, values in self.vary.items()})
         self.share_of = varied.share_of(tables) if varied.SHARE in self.vary else ""
         self.notes = [text for key in self.vary for text in varied.remarks(scenario, tables, key)]
+        self.notes += ["The figures are of the forward direction only."] * (scenario.opposite is not None)
         self.figures = figures_of(len(tables.get("signal", ())))
         self.groups = (*BASE_CLASSES, *tables.get("vehicle", ()), ALL)  # a varied key may add a class
         self.finished = np.zeros(len(self), dtype=bool)  # by row; a failed run is finished too

@@ -22,7 +22,7 @@ SHARE = "motorcycle_share"
 _FEW = {"density": 0.01, "flow": 0.05}  # of a further class that has no traffic yet
 _END_SPEEDS = {"inflow.speed": "Speed at the entrance", "outflow.speed": "Speed at the exit"}
 # A profile is numeric too: a number makes it the same everywhere, or at all times.
-_PROFILE = re.compile(r"inflow\.(?!\w+_waiting$|speed$)(\w+)|initial\.(\w+)_(density|speed)")
+_PROFILE = re.compile(r"(?:inflow|\w+\.joining)\.(?!\w+_waiting$|speed$)(\w+)|initial\.(\w+)_(density|speed)")
 
 
 def _profile(key: str) -> tuple[str, str] | None:
@@ -32,7 +32,7 @@ def _profile(key: str) -> tuple[str, str] | None:
 
 def _split(key: str) -> tuple[str, int | None]:
     """`signal.0.green` as ("signal.green", 0)."""
-    match = re.fullmatch(r"(\w+)(?:\.(\d+)|\[(\d+)\])(\.\w+)", key)
+    match = re.fullmatch(r"(\w+)(?:\.(\d+)|\[(\d+)\])(\.[\w.]+)", key)
     return (match[1] + match[4], int(match[2] or match[3])) if match else (key, None)
 
 
@@ -41,21 +41,19 @@ def number_of(key: str) -> Number:
     declared, (plain, index) = declared_number(keys.field_of(key)), _split(key)
     if plain in _END_SPEEDS:
         return Number(_END_SPEEDS[plain], "speed", 0, 200, "")
+    table, *within = plain.removeprefix("vehicle.").split(".")
+    owner = ("" if plain.startswith("inflow.") else table) + (f" {index + 1}" if index is not None else "")
     if profile := _profile(plain):
-        whose, quantity = one_of(profile[0]), profile[1]
-        label = f"{whose} inflow" if quantity == "flow" else f"Initial {whose.lower()} {quantity}"
+        whose, quantity = profile
+        label = one_of(f"{owner} {whose} {quantity.replace('flow', 'inflow')}".strip())
         return Number(label, quantity, 0, 200 if quantity == "speed" else 1000, "")
     if declared is None:
-        raise ScenarioError("is not a number, so it cannot be varied", key)
-    table = plain.removeprefix("vehicle.").split(".")[0]
-    owner = one_of(plain.removeprefix("inflow.").removesuffix("_waiting") if plain.endswith("_waiting") else table) + (
-        f" {index + 1}" if index is not None else ""
-    )
-    label = (
-        declared.label
-        if plain.split(".")[0] in (SHARE, "demand_factor", "run")
-        else f"{owner} {declared.label.lower()}"
-    )
+        reason = "a sweep measures only the forward direction" if table == "opposite" else "is not a number"
+        raise ScenarioError(f"{reason}, so it cannot be varied", key)
+    if len(within) > 1 or plain.endswith("_waiting"):  # it is the key of one class
+        owner += f" {within[-1].removesuffix('_waiting')}"
+    stands_alone = plain.split(".")[0] in (SHARE, "demand_factor", "run")
+    label = declared.label if stands_alone else f"{one_of(owner.strip())} {declared.label.lower()}"
     return Number(label, declared.unit, declared.least, declared.most, declared.help, whole=declared.whole)
 
 
@@ -108,11 +106,11 @@ def checked(vary: Mapping[str, Iterable[float]]) -> dict[str, tuple[float, ...]]
             raise ScenarioError("its values repeat; use fewer of them, or a wider range", key)
     for first, second in combinations(values, 2):
         (one, i), (other, j) = _split(first), _split(second)
-        same = one == other and (i == j or None in (i, j))
+        one_table = one.rpartition(".")[0] == other.rpartition(".")[0] and (i == j or None in (i, j))
         (whose, quantity), rival = sorted(
             (_profile(key) or ("", "") for key in (one, other)), key=lambda each: each[0] != "total"
         )
-        if same or (whose == "total" and rival in [(name, quantity) for name in BASE_CLASSES]):
+        if one_table and (one == other or (whose == "total" and rival in [(name, quantity) for name in BASE_CLASSES])):
             raise ScenarioError(f"cannot be varied together with {first}: one would undo the other", second)
     return values
 
@@ -127,10 +125,19 @@ def share_of(tables: dict[str, Any]) -> str:
     return " and ".join(name for name, total in totals.items() if _peak(total) > 0) or "nothing"
 
 
+def _table_of(tables: dict[str, Any], key: str) -> dict[str, Any]:
+    """The table that holds `key`. Of many elements, it is that of the first."""
+    plain, index = _split(key)
+    for part in plain.split(".")[:-1]:
+        found = tables.get(part, {})
+        tables = next(iter(found[index or 0 :]), {}) if isinstance(found, list) else found
+    return tables
+
+
 def remarks(scenario: Scenario, tables: dict[str, Any], key: str) -> list[str]:
     """What a user might not expect of varying `key`. `tables` is the scenario with every varied key set."""
-    plain, before, said = _split(key)[0], scenario.to_dict(), []
-    table, _, name = plain.partition(".")
+    plain, said = _split(key)[0], []
+    table, _, name = key.rpartition(".")
     if key == SHARE:
         by_class = {
             "initial density": any(f"{each}_density" in tables["initial"] for each in BASE_CLASSES),
@@ -142,11 +149,12 @@ def remarks(scenario: Scenario, tables: dict[str, Any], key: str) -> list[str]:
             if given
         ]
     elif _profile(plain):
-        if isinstance(given := before.get(table, {}).get(name), tuple | str) and given != "equilibrium":
+        before, after = _table_of(scenario.to_dict(), key), _table_of(tables, key)
+        if isinstance(given := before.get(name), tuple | str) and given != "equilibrium":
             said.append(f"Each run replaces the profile of {key} with one number.")
-        if dropped := [f"{table}.{each}" for each in before.get(table, {}) if each not in tables[table]]:
+        if dropped := [f"{table}.{each}" for each in before if each not in after]:
             said.append(f"Setting {key} removes {' and '.join(dropped)}.")
-    elif not scenario.equations.reads(plain.rpartition(".")[2]):
+    elif not scenario.equations.reads(name):
         with_law = " with this law" * (not validation.model_needed(name, scenario.model))
         said.append(f"{key} has no effect in the {scenario.model} model{with_law}.")
     elif key == "road.length":
@@ -200,7 +208,7 @@ def suggested(scenario: Scenario, key: str) -> tuple[float, float]:
     if element and (own := element.sweep_range(name, scenario.grid)):
         return own
     fallback = {"s": 0.05 if key == "run.time_step" else 20.0, "density": 0.1}.get(number.unit, 1.0)
-    if (profile := _profile(key)) and profile[0] not in ("total", *BASE_CLASSES):
+    if (profile := _profile(_split(key)[0])) and profile[0] not in ("total", *BASE_CLASSES):
         fallback = _FEW.get(number.unit, fallback)
     middle = fallback if value in ("auto", math.inf) else _peak(value) or fallback
     least, most = _room(scenario, key)

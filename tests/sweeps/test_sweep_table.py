@@ -103,3 +103,23 @@ def test_surprises_are_noted(street):
 def test_the_demand_factor_is_offered_under_its_own_name():
     assert "demand_factor" in varied.offered(solver.load("city-street"))
     assert varied.number_of("demand_factor").label == "Demand factor"
+
+
+def test_the_demand_of_one_side_road_can_be_varied(street):
+    roads = [{"position": place, "joining": {"car": 0.02}} for place in (20, 40)]
+    street, key = street.updated({"side_road": roads}), "side_road.1.joining.total"
+    assert "side_road.1.joining.car" in varied.offered(street)
+    assert varied.number_of(key).label == "Side road 2 total inflow"
+    sweep = solver.sweep(street, {key: [0, 0.1]}, workers=1)
+    assert sweep.notes == [f"Setting {key} removes side_road.1.joining.car."]
+    assert np.diff(sweep["all_exited"] + sweep["all_vehicles_end"])[0] == pytest.approx(0.1 * 30, rel=0.05)
+    Sweep(street, {key: [0], "side_road.0.joining.car": [0], "inflow.car": [0]})
+    with pytest.raises(ScenarioError, match="undo the other"):
+        Sweep(street, {key: [0], "side_road.joining.car": [0]})
+
+
+def test_a_sweep_says_that_it_leaves_out_the_opposite_direction(street):
+    street = street.updated({"opposite.total": 0.1})
+    assert Sweep(street, {"road.width": [7]}).notes == ["The figures are of the forward direction only."]
+    with pytest.raises(ScenarioError, match="only the forward direction"):
+        Sweep(street, {"opposite.total": [0.2]})
