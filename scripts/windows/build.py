@@ -35,6 +35,25 @@ def _add_launchers(app: Path) -> None:
     (app / "hetaro.cmd").write_text(_COMMAND)
 
 
+def _draw_side_picture(path: Path) -> None:
+    """For the first and last pages: the icon on its own ground, at twice the size that is shown at 100 %."""
+    icon = _picture(256)
+    picture = Image.new("RGB", (2 * 164, 2 * 314), icon.convert("RGB").getpixel((128, 24)))
+    picture.paste(icon, (36, 150), icon)
+    picture.save(path)
+
+
+def _pack(app: Path, installer: Path) -> None:
+    size = sum(file.stat().st_size for file in app.rglob("*") if file.is_file())
+    print(f"Compressing {size / 1e6:.0f} MB, which takes some minutes", flush=True)
+    _draw_side_picture(picture := installer.with_name("side.bmp"))
+    values = {"APP": app, "OUT": installer, "PICTURE": picture, "VERSION": solver.__version__, "KB": size // 1024}
+    script = Path(__file__).with_name("installer.nsi")
+    subprocess.run(
+        ["makensis", "-V2", "-WX", *(f"-D{key}={value}" for key, value in values.items()), script], check=True
+    )
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch, app = Path(name), Path(name, "app")
@@ -43,13 +62,7 @@ def main() -> None:
         runtime.assemble(conda, app / "runtime", scratch)
         licences.collect(conda, app / "runtime", app / "licences")
         _add_launchers(app)
-        size = sum(file.stat().st_size for file in app.rglob("*") if file.is_file())
-        print(f"Compressing {size / 1e6:.0f} MB, which takes some minutes", flush=True)
-        values = {"APP": app, "OUT": scratch / INSTALLER.name, "VERSION": solver.__version__, "KB": size // 1024}
-        script = Path(__file__).with_name("installer.nsi")
-        subprocess.run(
-            ["makensis", "-V2", "-WX", *(f"-D{key}={value}" for key, value in values.items()), script], check=True
-        )
+        _pack(app, scratch / INSTALLER.name)
         INSTALLER.parent.mkdir(exist_ok=True)
         shutil.move(scratch / INSTALLER.name, INSTALLER)
     print(f"Wrote {INSTALLER}: {INSTALLER.stat().st_size / 1e6:.0f} MB")

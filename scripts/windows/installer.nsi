@@ -1,4 +1,4 @@
-; Installs Hetaro for one user, so that no administrator is needed. build.py gives APP, OUT, VERSION and KB.
+; Installs Hetaro for one user, so that no administrator is needed. build.py gives APP, OUT, PICTURE, VERSION and KB.
 
 Target amd64-unicode
 RequestExecutionLevel user
@@ -28,6 +28,7 @@ VIAddVersionKey LegalCopyright "MIT licence"
 
 !define MUI_ICON "${APP}/hetaro.ico"
 !define MUI_UNICON "${APP}/hetaro.ico"
+!define MUI_WELCOMEFINISHPAGE_BITMAP "${PICTURE}"
 !define MUI_WELCOMEPAGE_TEXT "Hetaro lets you draw mixed car and motorcycle traffic, and watch shocks form.$\n$\n\
     It is installed for you alone, so it needs no administrator.$\n$\n\
     Hetaro is free software under the MIT licence. The licences of all its parts are installed with it."
@@ -64,8 +65,11 @@ VIAddVersionKey LegalCopyright "MIT licence"
     ${If} ${FileExists} "$INSTDIR\hetaro.ico"
         !insertmacro WaitUntilClosed python.exe
         !insertmacro WaitUntilClosed pythonw.exe
+        DetailPrint "Removing the installed version"
+        SetDetailsPrint none ; or it would list thousands of files
         RMDir /r "$INSTDIR\runtime"
         RMDir /r "$INSTDIR\licences"
+        SetDetailsPrint both
         Delete "$INSTDIR\hetaro.cmd"
         Delete "$INSTDIR\hetaro.ico"
     ${EndIf}
