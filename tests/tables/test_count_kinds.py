@@ -399,6 +399,14 @@ def test_other_kinds_of_workbook(suffix):
     assert (per_interval(demand), demand.clock_start) == ([30, 60, 15], 7 * H)
 
 
+def test_a_formulas_error_is_not_an_empty_label(write, remarks):
+    rows = [["Time", "Class", "Count"]]
+    for time, cars in [("7:00", 1), ("7:15", 2), ("7:30", 4), ("#REF!", 8)]:
+        rows += [[time, "Car", cars], [None, "Motorcycle", 10 * cars]]
+    assert solver.read_counts(write({"S": rows}), warn=remarks.append).vehicles == {"car": 7, "motorcycle": 70}
+    assert any("#REF!" in remark for remark in remarks)
+
+
 def test_one_far_cell_is_refused_before_room_is_made_for_it(write):
     book = openpyxl.load_workbook(path := write({"S": [["Time", "Cars"], ["7:00", 1], ["7:15", 2]]}))
     book["S"]["XFD1048576"] = 1

@@ -104,11 +104,22 @@ def _percentages(xml: bytes, styles: set[bytes]) -> set[tuple[int, int]]:
     return {(int(cell[2]), _column_number(cell[1]) - 1) for cell in cells}
 
 
+def _sheet_and_merged(book: Any, title: str) -> tuple[Any, list[Any]]:
+    from python_calamine import MergedCellsNotSupported
+
+    try:
+        sheet = book.get_sheet_by_name(title, load_merged_cells=True)
+    except MergedCellsNotSupported:  # an ods
+        return book.get_sheet_by_name(title, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
+
+
 def _filled_rows(sheet: Any, name: str, pause: Callable[[], None]) -> dict[int, list[Any]]:
     """By line from 0. One stray cell can lie a million empty rows below the table, so those are never kept."""
     if not sheet.end:
         return {}
-    rows, empty, margin = enumerate(sheet.iter_rows()), [""] * sheet.width, [""] * sheet.start[1]
+    rows = enumerate(sheet.iter_rows(preserve_errors=True))  # else #N/A passes for an empty cell
+    empty, margin = [""] * sheet.width, [""] * sheet.start[1]
     filled: dict[int, list[Any]] = {}
     for _ in range(0, sheet.end[0] + 1, ROWS_PER_PAUSE):
         pause()
@@ -117,10 +128,10 @@ def _filled_rows(sheet: Any, name: str, pause: Callable[[], None]) -> dict[int, 
     return filled
 
 
-def _rows(values: dict[int, list[Any]], merged: Any, percentages: set[tuple[int, int]]) -> Iterator[Row]:
+def _rows(values: dict[int, list[Any]], merged: list[Any], percentages: set[tuple[int, int]]) -> Iterator[Row]:
     lines, width = list(values), len(next(iter(values.values()), ()))
     reached: dict[int, int] = {}  # by column; merged cells overlap only in a damaged file
-    for (top, left), (bottom, _) in sorted(merged or ()):
+    for (top, left), (bottom, _) in sorted(merged):
         if not (reached.get(left, -1) < top and left < width):
             continue
         reached[left] = bottom
@@ -160,11 +171,11 @@ def _sheets(data: bytes, name: str, apart: bool, pause: Callable[[], None] = lam
         if not (_has_known_size(xml, name, pause) or apart):
             return None
         with _plain_errors(name):
-            sheet = book.get_sheet_by_name(about.name)
+            sheet, merged = _sheet_and_merged(book, about.name)
             if sheet.end:
                 require_room(sheet.end[0] + 1, sheet.end[1] + 1, name)
             percentages = _percentages(xml, styles)
-        rows = kept(_rows(_filled_rows(sheet, name, pause), sheet.merged_cell_ranges, percentages), name, pause)
+        rows = kept(_rows(_filled_rows(sheet, name, pause), merged, percentages), name, pause)
         sheets[about.name] = Sheet(rows, frozenset(map(int, _HIDDEN.findall(xml))))
     return sheets
 
