@@ -31,12 +31,15 @@ class FoldingTabs(QTabWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._bar = _Bar(objectName="views")
+        self._bar = _Bar()
+        self._bar.setObjectName("views")
         self.setTabBar(self._bar)
         self.setDocumentMode(True)
         self._bar.setDrawBase(False)
         self._bar.setExpanding(False)
-        self.more = QToolButton(text="More", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more = QToolButton()
+        self.more.setText("More")
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.more.setObjectName("more")
         self.more.setToolTip("The tabs that have no room here")
         self.more.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the arrows reach every tab
