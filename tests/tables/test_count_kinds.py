@@ -399,6 +399,13 @@ def test_other_kinds_of_workbook(suffix):
     assert (per_interval(demand), demand.clock_start) == ([30, 60, 15], 7 * H)
 
 
+def test_a_time_written_once_holds_under_a_row_of_units(write, remarks):
+    rows = [["Time", "Class", "Count"], [None, None, "-"]]
+    for time, cars in [("7:00", 1), ("7:15", 2), ("7:30", 4)]:
+        rows += [[time, "Motorcycle", 10 * cars], [None, "Car", cars]]
+    assert solver.read_counts(write({"S": rows}), warn=remarks.append).vehicles == {"car": 7, "motorcycle": 70}
+
+
 def test_a_formulas_error_is_not_an_empty_label(write, remarks):
     rows = [["Time", "Class", "Count"]]
     for time, cars in [("7:00", 1), ("7:15", 2), ("7:30", 4), ("#REF!", 8)]:

@@ -1,6 +1,7 @@
 """Forms laid out in blocks, as plain tables: what heads a block, or is written only once, is put in every row."""
 
 from dataclasses import replace
+from itertools import zip_longest
 from weakref import WeakKeyDictionary
 
 from solver.io.tables.cells import Row, require_room
@@ -118,16 +119,27 @@ def _names_part(cell: Cell) -> bool:
     return bool(parts_of(meaning_of(str(cell)))[0])
 
 
+def _first_cells(table: Table) -> list[Cell]:
+    """What each column holds first, down to the first row of data. A row of units may stand above that."""
+    first: list[Cell] = [""] * len(table.names)
+    for _, cells in table.rows:
+        first = [known if known != "" else cell for known, cell in zip_longest(first, cells, fillvalue="")]
+        if _has_counts(cells) or any(map(_is_time, cells)):
+            break
+    return first[: len(table.names)]
+
+
 def _filled_down(table: Table) -> Table:
     """A label or a time that is written once for several rows, as merged cells are saved in a CSV."""
-    first = table.rows[0].cells[: len(table.names)]
+    first = _first_cells(table)
     labels = [index for index, cell in enumerate(first) if cell != "" and _is_label(table, index)]
     blanks = {index: table.column(index).count("") for index in labels}
     if any(5 * count < len(table.rows) for count in blanks.values()):  # or a row without its time is more likely a sum
         blanks |= {index: table.column(index).count("") for index, cell in enumerate(first) if _is_time(cell)}
     if not (sparse := [index for index, count in blanks.items() if 5 * count >= 2 * len(table.rows)]):
         return table
-    rows, last = [], first
+    rows: list[Row] = []
+    last: list[Cell] = [""] * len(table.names)
     for line, cells in table.rows:
         padded = [*cells, *[""] * (len(table.names) - len(cells))]
         last = [last[index] if index in sparse and cell == "" else cell for index, cell in enumerate(padded)]
