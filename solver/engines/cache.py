@@ -22,6 +22,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _ABOVE_THE_KERNELS = ("analysis", "cli", "io", "reports", "studies")  # the import contract keeps them out of programs
+_CPUINFO = Path("/proc/cpuinfo" if sys.platform == "linux" else os.devnull)  # Windows would look on the current drive
 _PROCESSOR_FACTS = ("vendor_id", "cpu family", "model", "flags", "CPU implementer", "CPU part", "Features")
 TEMPORARY = "hetaro-"  # begins the name of a folder that goes with the process
 _FOLDERS_KEPT = 8  # for this processor
@@ -48,7 +49,7 @@ def _fingerprint() -> str:
 FINGERPRINT = _fingerprint()  # taken on import, so that it describes the code that this process runs
 
 
-def _prefix(cpuinfo: Path = Path("/proc/cpuinfo")) -> str:
+def _prefix(cpuinfo: Path = _CPUINFO) -> str:
     """Names the processor. Two that get one name come to no harm, since numba then keeps code for each."""
     facts = [os.environ.get("PROCESSOR_IDENTIFIER") or platform.machine()]
     with suppress(OSError), cpuinfo.open(errors="replace") as lines:

@@ -32,7 +32,9 @@ def tiny(tmp_path_factory):
     """The copy's folder. Two processes have compiled its program into `cache` there, both at once."""
     pytest.importorskip("numba")
     root = tmp_path_factory.mktemp("tiny")
-    with (shutil.copytree(PACKAGE, root / "solver") / "programs.py").open("a") as source:
+    # The installer's byte code is not checked against the sources, so it would hide the change.
+    copy = shutil.copytree(PACKAGE, root / "solver", ignore=shutil.ignore_patterns("__pycache__"))
+    with (copy / "programs.py").open("a") as source:
         source.write(TINY_PROGRAM)
     with ThreadPoolExecutor(2) as pool:
         said = list(pool.map(lambda _: python(USE, root, HETARO_CACHE=root / "cache"), range(2)))

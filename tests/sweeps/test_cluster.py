@@ -10,10 +10,9 @@ from solver.studies import cluster
 
 
 def local_cluster(workers):
-    from distributed import LocalCluster
-
+    cluster_type = pytest.importorskip("distributed").LocalCluster
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    return LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, **quiet)
+    return cluster_type(n_workers=workers, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, **quiet)
 
 
 @pytest.fixture
@@ -50,6 +49,7 @@ def test_a_scheduler_without_workers_is_named(two_signals, monkeypatch):
 
 @pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_named(two_signals, silent, monkeypatch):
+    pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "ANSWER_SECONDS", 0.5)
     with pytest.raises(solver.HetaroError, match=f"no Dask scheduler answered at {silent}"):
         solver.sweep(two_signals, {"road.width": [5]}, scheduler=silent)
