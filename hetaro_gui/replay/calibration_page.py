@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import get_args
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from hetaro_gui.files.workspace import Workspace
@@ -54,8 +54,11 @@ class CalibrationPage(Page):
         self._result.setLayout(result := column(self.heading, card(self.table), self.verdict, self.notes, spacing=6))
         result.setStretch(3, 1)
         controls = row(label("Start from"), self.start, self._plain, None, self.draw_button, self.run_button)
-        self.setLayout(layout := column(label(_METHOD, "muted", True), controls, self._result, spacing=8))
+        self.prompt = label("Press Calibrate. The fitted values then appear here.", "muted")
+        self.prompt.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setLayout(layout := column(label(_METHOD, "muted", True), controls, self._result, self.prompt, spacing=8))
         layout.setStretch(2, 1)
+        layout.setStretch(3, 1)
         layout.addStretch(0)
 
     def scenario(self) -> Scenario:
@@ -86,6 +89,7 @@ class CalibrationPage(Page):
         if day:
             self.width_edit.setPlaceholderText(f"{day.road_width or likely_width(day):g}")
         self._result.setVisible(found is not None)
+        self.prompt.setVisible(found is None and self.run_button.isEnabled())
         if found:
             table = found.table(self.preferences["units"])
             source, width = found.fit.measured.source, found.scenario.road.width

@@ -142,6 +142,18 @@ def test_the_parameters_of_a_noisy_day_with_two_classes_and_a_signal_come_back(c
     assert again.scores == fitted.fit.scores and "calibrated on this same day" in again.notes[-1]
 
 
+def test_the_place_of_a_signal_that_the_scenario_lacks_is_named(compiled, tmp_path):
+    def missed(found):
+        return [note[:11] for note in found.notes if "holds it up" in note]
+
+    street = solver.load("city-street", {"run.cells": 30, "run.duration": 600})
+    day = made_day(street, (0, 100, 160, 230, 300), tmp_path)
+    assert missed(solver.replay(day, PLAIN, **compiled)) == ["Near 230 m,"]
+    assert missed(solver.calibrate(day, PLAIN, **compiled)) == ["Near 230 m,"]
+    assert not missed(solver.replay(day, street.updated({"signal.0.offset": 25}), **compiled))
+    assert not missed(solver.replay(waves(300), PLAIN.updated({"car.wave_speed": 1.5}), **compiled))
+
+
 def test_a_congested_day_tells_nothing_of_the_free_speed(compiled):
     fitted = solver.calibrate(noisy(waves(600, wave=6.5, positions=(0, 100, 200))), PLAIN, **compiled)
     assert fitted.undetermined == ["car.max_speed"] and fitted.scenario.car.max_speed == 13.8

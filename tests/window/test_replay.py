@@ -41,7 +41,7 @@ def test_detectors_are_calibrated_replayed_exported_and_continued(
     study = dialog.study
     assert dialog.isVisible() and user.scenario == before and list(study.day.positions) == [0, 50, 100]
     user.click(dialog.next_button)
-    assert not dialog.next_button.isEnabled()
+    assert not dialog.next_button.isEnabled() and dialog.calibration.prompt.isVisible()
     user.type_into(dialog.calibration.width_edit, "wide")
     user.click(dialog.calibration.run_button)
     assert "road.width" in dialog.fault.text() and study.task is None
@@ -49,7 +49,7 @@ def test_detectors_are_calibrated_replayed_exported_and_continued(
     user.click(dialog.calibration.run_button)
     assert dialog.progress.isVisible() and not dialog.fault.isVisible()
     user.settle()
-    assert study.calibration.scenario.road.width == 7
+    assert study.calibration.scenario.road.width == 7 and not dialog.calibration.prompt.isVisible()
     assert study.calibration.scenario.car.wave_speed == pytest.approx(5, rel=0.2)
     assert "assumed" not in dialog.calibration.notes.toPlainText()
     assert "cannot determine the car max speed" in dialog.calibration.notes.toPlainText()

@@ -230,7 +230,7 @@ def calibrate(
             "Even on the day that it was fitted to, the model is further off than a straight line between the ends. "
             "Look for a wrong direction of travel, or for a signal or a narrowing that the scenario lacks."
         )
-    return Calibration(fitted, parameters, fit, (*fed.notes, *notes, *remarks), trials.runs)
+    return Calibration(fitted, parameters, fit, (*fit.notes, *notes, *remarks), trials.runs)
 
 
 def width_note(scenario: Scenario) -> str:

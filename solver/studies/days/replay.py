@@ -15,6 +15,7 @@ from solver.simulation import Simulation
 from solver.studies.days import scores
 from solver.studies.days.ends import Ends
 from solver.studies.days.feeding import Fed, feed, first_scored
+from solver.studies.days.missed_queue import missed_queue_notes
 from solver.studies.days.readings import Readings
 
 CALIBRATED = "Calibrated on "  # how the title of a calibrated scenario begins
@@ -78,6 +79,7 @@ def scored(day: Day, fed: Fed, values: Array, notes: list[str]) -> Replay:
     }
     simulated, first = replace(day, **fields, notes=()), first_scored(day, fed.scenario)
     found = scores.scores_of(day, simulated, fed.ends, first)
+    notes = [*missed_queue_notes(day, simulated, first), *notes]
     return Replay(day, simulated, fed.scenario, found, float(day.edges[first]), tuple(notes), fed.ends)
 
 
