@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -44,9 +45,16 @@ def _xdotool(*words: object) -> str:
 
 
 def _focus(title: str) -> str:
-    window = _xdotool("search", "--sync", "--onlyvisible", "--name", title).split()[0]
-    _xdotool("windowfocus", "--sync", window, "sleep", 2)
-    return window
+    windows: list[str] = []
+
+    def search() -> list[str]:
+        with suppress(subprocess.CalledProcessError):  # it also fails if any other window closes meanwhile
+            windows.extend(_xdotool("search", "--onlyvisible", "--name", title).split())
+        return windows
+
+    _wait_until(search, f"the window {title}")
+    _xdotool("windowfocus", "--sync", windows[0], "sleep", 2)
+    return windows[0]
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
