@@ -7,8 +7,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from packages import INSTALLER, ROOT, wheel_install
@@ -33,28 +33,29 @@ sys.exit(pytest.main())
 """
 
 
-def _wait_until(condition: Callable[[], object], what: str) -> None:
+def _wait_until(condition: Callable[[], Any], what: str) -> Any:
     deadline = time.monotonic() + PATIENCE
-    while not condition():
+    while not (found := condition()):
         assert time.monotonic() < deadline, f"waited in vain for {what}"
         time.sleep(0.2)
+    return found
 
 
 def _xdotool(*words: object) -> str:
     return subprocess.check_output(["xdotool", *map(str, words)], text=True, timeout=PATIENCE)
 
 
+def _windows(title: str) -> list[str]:
+    try:
+        return _xdotool("search", "--onlyvisible", "--name", title).split()
+    except subprocess.CalledProcessError:  # none was found, or any other window closed meanwhile
+        return []
+
+
 def _focus(title: str) -> str:
-    windows: list[str] = []
-
-    def search() -> list[str]:
-        with suppress(subprocess.CalledProcessError):  # it also fails if any other window closes meanwhile
-            windows.extend(_xdotool("search", "--onlyvisible", "--name", title).split())
-        return windows
-
-    _wait_until(search, f"the window {title}")
-    _xdotool("windowfocus", "--sync", windows[0], "sleep", 2)
-    return windows[0]
+    window = _wait_until(lambda: _windows(title), f"the window {title}")[0]
+    _xdotool("windowfocus", "--sync", window, "sleep", 2)
+    return window
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
