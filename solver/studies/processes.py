@@ -10,6 +10,8 @@ import pickle
 import queue
 import subprocess
 import sys
+import threading
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -55,13 +57,17 @@ class Children:
     def __init__(self) -> None:
         self._all: set[subprocess.Popen[bytes]] = set()
         self._idle = queue.SimpleQueue[subprocess.Popen[bytes]]()
+        self._starting, self._killed = threading.Lock(), False
 
     def _take(self) -> subprocess.Popen[bytes]:
         with suppress(queue.Empty):
             while (child := self._idle.get_nowait()).poll() is not None:
                 self._end(child)
             return child
-        self._all.add(child := start_python(_serve, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
+        with self._starting:
+            if self._killed:
+                raise CancelledError
+            self._all.add(child := start_python(_serve, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
         return child
 
     def _end(self, child: subprocess.Popen[bytes]) -> None:
@@ -85,7 +91,9 @@ class Children:
         return answer
 
     def kill(self) -> None:
-        """Make the threads that wait for an answer return at once."""
+        """Make the threads that wait for an answer return at once. No child starts until `close`."""
+        with self._starting:
+            self._killed = True
         for child in list(self._all):
             child.kill()
 
@@ -93,3 +101,4 @@ class Children:
         """End every child. No thread may be using one."""
         for child in list(self._all):
             self._end(child)
+        self._killed = False

@@ -3,7 +3,7 @@ import os
 import subprocess
 import sys
 import threading
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ import solver
 from solver import ScenarioError, Sweep
 from solver.studies import evaluator
 from solver.studies.evaluator import Evaluator
+from solver.studies.processes import Children
 
 SHARES = {"motorcycle_share": [0.1, 0.3, 0.5, 0.7, 0.9]}
 
@@ -113,6 +114,17 @@ def test_a_cancel_stops_a_long_run_and_keeps_the_finished_rows(ring, children, m
         sweep.run(engine="numpy", workers=1, progress=stop)
     assert [row["run.duration"] for row in sweep.rows()] == [1, 2] and not sweep.errors
     assert len(children) == apart
+
+
+def test_a_run_that_begins_during_a_cancel_starts_no_process(ring, children):
+    (pool := Children()).kill()
+    job = (ring, {"run.duration": 1}, lambda simulation: simulation.time, "numpy", 1)
+    with pytest.raises(CancelledError):
+        pool.run_job(*job, report=lambda _: None)
+    assert not children
+    pool.close()
+    assert pool.run_job(*job, report=lambda _: None).value == 1
+    pool.close()
 
 
 def test_a_second_call_does_only_what_is_left(ring):
