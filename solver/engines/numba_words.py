@@ -4,12 +4,14 @@ There is no fast-math here: both engines round alike, so a run can change engine
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
 
 from solver.kernels import primitives
 
@@ -83,23 +85,39 @@ def _count(flag: bool) -> int:
     return int(flag)
 
 
-def _in_four_sums(term: Callable[..., float]) -> Callable[..., float]:
-    term = register_jitable(**OPTIONS, forceinline=True)(term)
+@intrinsic
+def _four_sums(typing: Any, x: Any, y: Any) -> Any:
+    """`dot`, or `total` if y is None, of all whole groups of four. LLVM would not put the four sums in one vector."""
+    factors = [kind for kind in (x, y) if kind != numba.none]
 
-    def add_up(x: Any, y: Any = None) -> float:
-        whole, a, b, c, d = len(x) - len(x) % 4, 0.0, 0.0, 0.0, 0.0
-        for i in range(0, whole, 4):
-            a, b, c, d = a + term(x, y, i), b + term(x, y, i + 1), c + term(x, y, i + 2), d + term(x, y, i + 3)
-        result = (a + b) + (c + d)
-        for i in range(whole, len(x)):
-            result += term(x, y, i)
-        return result
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arrays = [context.make_array(kind)(context, builder, each) for kind, each in zip(factors, values, strict=False)]
+        four, length = ir.VectorType(_FLOAT, 4), arrays[0].nitems
+        sums = cgutils.alloca_once_value(builder, four([0.0] * 4))
+        with cgutils.for_range(builder, builder.lshr(length, length.type(2))) as loop:
+            groups = (builder.gep(builder.bitcast(each.data, four.as_pointer()), [loop.index]) for each in arrays)
+            term = reduce(builder.fmul, [builder.load(group, align=8) for group in groups])
+            builder.store(builder.fadd(builder.load(sums), term), sums)
+        a, b, c, d = (builder.extract_element(builder.load(sums), ir.IntType(32)(lane)) for lane in range(4))
+        return builder.fadd(builder.fadd(a, b), builder.fadd(c, d))
 
-    return add_up
+    return (numba.float64(x, y), generate) if all(kind == numba.float64[::1] for kind in factors) else None
 
 
-_compiled(primitives.total)(_in_four_sums(lambda x, y, i: x[np.uintp(i)]))
-_compiled(primitives.dot)(_in_four_sums(lambda x, y, i: x[np.uintp(i)] * y[np.uintp(i)]))
+@_compiled(primitives.total)
+def _total(x: Any) -> float:
+    result = _four_sums(x, None)
+    for i in range(len(x) & -4, len(x)):
+        result += x[np.uintp(i)]
+    return result
+
+
+@_compiled(primitives.dot)
+def _dot(x: Any, y: Any) -> float:
+    result = _four_sums(x, y)
+    for i in range(len(x) & -4, len(x)):
+        result += x[np.uintp(i)] * y[np.uintp(i)]
+    return result
 
 
 @_compiled(primitives.first_true)

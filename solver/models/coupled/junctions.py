@@ -3,7 +3,9 @@
 The mix φ and w are frozen from upstream. Demand and supply change sides at the sonic occupancy, where Σ φ·z·p′/v = 1.
 """
 
-from solver.kernels.primitives import TRACE, Values, count, each, elementwise, kernel, maximum
+import numpy as np
+
+from solver.kernels.primitives import TRACE, Values, clamp, count, each, elementwise, kernel, maximum
 from solver.laws.law import ClassConstants, SpeedLaw, limited
 from solver.models.coupled.equations import limited_speed, speed
 from solver.models.coupled.state import SAMPLES, Work, constants, felt_by, felt_occupancies
@@ -12,7 +14,7 @@ from solver.stepping.state import RunState
 
 # The rows of `work.mix`. The first four are frozen for one cell; the others are veh/s.
 _PART, _W, _LIMIT, _FELT, _RESULT, _THROUGH, _JOINING = range(7)
-_ROUNDS = 5  # which find the sonic occupancy to a millionth of a full road
+_PARTS = 2.0**20  # of a full road: the sonic occupancy is found to one of them
 _SHARING_ROUNDS = 3  # sharing out changes the mix, and with it the supply
 _CLEARLY = 0.99
 _CREEPING = 0.05  # of the maximum speed
@@ -27,9 +29,11 @@ def _freeze(work: Work, face: int, cell: int) -> float:
     for k in range(len(work.flux)):
         mix[_PART, k], mix[_LIMIT, k] = mix[_PART, k] / max(whole, TRACE * TRACE), work.max_speed[k, cell]
         mix[_W, k] = work.front_w[k, face] - (constants(work, k).max_speed - mix[_LIMIT, k])
-    felt = felt_occupancies(1.0, mix[_PART, 0], work.lane[cell], work.width[cell])
-    for k in range(len(work.flux)):
-        mix[_FELT, k] = felt[1] if k else felt[0]  # per unit of z
+        mix[_FELT, k] = 1.0  # per unit of z
+    if work.lane[cell] > 0:
+        felt = felt_occupancies(1.0, mix[_PART, 0], work.lane[cell], work.width[cell])
+        for k in range(len(work.flux)):
+            mix[_FELT, k] = felt[1] if k else felt[0]
     return whole
 
 
@@ -57,53 +61,73 @@ def _is_free(law: SpeedLaw, work: Work, z: float) -> bool:
 
 
 @kernel
-def _sonic_occupancy(law: SpeedLaw, work: Work) -> float:
-    steps, load, low, span = work.samples[0], work.samples[1], 0.0, work.full_occupancy
-    for _ in range(_ROUNDS):
-        span, free = span / SAMPLES, 0
+def _sonic_occupancy(law: SpeedLaw, work: Work, cell: int) -> float:
+    """The first round looks around the cell's last result. That saves most rounds, and cannot change what is found."""
+    near, even, tried, load = work.samples[0], work.samples[1], work.samples[2], work.samples[3]
+    unit, low, high, first = work.full_occupancy / _PARTS, 0.0, _PARTS, True
+    while high - low > 1:
         for j in each(0, SAMPLES):
-            load[j] = 0.0
+            wanted = work.sonic[cell] + near[j] if first else np.rint(low + (high - low) * even[j])
+            tried[j], load[j] = clamp(wanted, low + 1, high - 1), 0.0
         for k in range(len(work.flux)):
             own, part, w, felt = _class(work, k), work.mix[_PART, k], work.mix[_W, k], work.mix[_FELT, k]
             if part > 0:
                 for j in each(0, SAMPLES):
-                    load[j] += part * _elasticity(law, own, w, felt * (low + span * steps[j]))
+                    load[j] += part * _elasticity(law, own, w, felt * (unit * tried[j]))
+        free, first = 0, False
         for j in each(0, SAMPLES):
             free += count(load[j] <= 1)
-        low += span * min(free, SAMPLES - 1)
-    return low + 0.5 * span
+        low, high = tried[free - 1] if free else low, tried[free] if free < SAMPLES else high
+    work.sonic[cell] = low
+    return unit * (low + 0.5)
 
 
 @kernel
-def _discharge(law: SpeedLaw, work: Work, low: float, high: float, width: float, search: bool) -> float:
-    """Put the veh/s at which the frozen mix discharges between two occupancies in the result row. Returns their area.
+def _flow_at(law: SpeedLaw, work: Work, z: float) -> tuple[float, bool]:
+    """The area flow of the frozen mix per metre of width, and whether a class in it has stopped."""
+    mix, flow, stopped = work.mix, 0.0, False
+    for k in range(len(work.flux)):
+        if mix[_PART, k] > 0:
+            moving = speed(law, _class(work, k), mix[_W, k], mix[_FELT, k] * z)
+            flow, stopped = flow + z * mix[_PART, k] * moving, stopped or moving == 0
+    return flow, stopped
+
+
+@kernel
+def _best_occupancy(law: SpeedLaw, work: Work, cell: int, low: float, high: float) -> float:
+    """That between `low` and `high` at which the frozen mix discharges.
 
     Where one class has stopped, another can go on, and the flow has a second hump near that one's own capacity.
-    Without `search`, the mix is known to be free at `high`.
     """
-    mix, best, most = work.mix, 0.0, -1.0
-    first = min(max(_sonic_occupancy(law, work), low), high) if search else high
-    for hump in range(-1, len(work.flux) if search else 0):
-        z = first if hump < 0 else min(max(work.critical[hump], low), high)
-        if hump < 0 or (mix[_PART, hump] > 0 and z > first):
-            flow, stopped = 0.0, hump < 0
-            for k in range(len(work.flux)):
-                if mix[_PART, k] > 0:
-                    moving = speed(law, _class(work, k), mix[_W, k], mix[_FELT, k] * z)
-                    flow, stopped = flow + z * mix[_PART, k] * moving, stopped or moving == 0
+    first = best = min(max(_sonic_occupancy(law, work, cell), low), high)
+    most = -1.0
+    for hump in range(len(work.flux)):
+        z = min(max(work.critical[hump], low), high)
+        if work.mix[_PART, hump] > 0 and z > first:
+            flow, stopped = _flow_at(law, work, z)
+            if stopped and most < 0:
+                most = _flow_at(law, work, first)[0]
             if stopped and flow > most:
                 best, most = z, flow
+    return best
+
+
+@kernel
+def _discharge(law: SpeedLaw, work: Work, z: float, width: float) -> float:
+    """Put the veh/s of the frozen mix at the occupancy z in the result row. Returns their area."""
+    mix, flow = work.mix, 0.0
     for k in range(len(work.flux)):
         own = _class(work, k)
-        mix[_RESULT, k] = mix[_PART, k] * best * speed(law, own, mix[_W, k], mix[_FELT, k] * best) * width / own.area
-    return most * width
+        carried = mix[_PART, k] * z * speed(law, own, mix[_W, k], mix[_FELT, k] * z)
+        mix[_RESULT, k], flow = carried * width / own.area, flow + carried
+    return flow * width
 
 
 @kernel
 def _supply(law: SpeedLaw, work: Work, face: int) -> float:
     """The same for what the cell after the face takes of the frozen mix."""
     ahead, width = work.rear_occupancy[face + 1], min(work.due_width[face + 1], work.width[face + 1])
-    supply = _discharge(law, work, ahead, 2.0, width, True)
+    supply = _discharge(law, work, _best_occupancy(law, work, face + 1, ahead, 2.0), width)
     if work.has_lanes:  # the frozen mix may not show how full each part of that cell is
         scale = min(work.fastest * max(work.full_occupancy - ahead, 0.0) * width / max(supply, TRACE), 1.0)
         for k in range(len(work.flux)):
@@ -120,8 +144,8 @@ def demand_and_supply(law: SpeedLaw, work: Work, face: int, demand_only: bool) -
     for k in range(classes):
         mix[_PART, k] = work.front_occupancy[k, face]
     behind = _freeze(work, face, face)
-    free = _is_free(law, work, behind)
-    demand = _discharge(law, work, 0.0, behind, work.width[face], not free)
+    sending = behind if _is_free(law, work, behind) else _best_occupancy(law, work, face, 0.0, behind)
+    demand = _discharge(law, work, sending, work.width[face])
     for k in range(classes):
         mix[_THROUGH, k] = mix[_RESULT, k]
     alike = work.due_width[face + 1] >= work.width[face] and work.lane[face + 1] == work.lane[face] == 0

@@ -30,7 +30,8 @@ from solver.problem import Problem
 from solver.stepping.approaches import incidents
 
 STAGE = 2  # a third slot, for the state after the first Runge-Kutta stage
-SAMPLES = 16  # in each round of a search
+_NEAR = (-4096, -256, -16, 0, 1, 17, 257, 4097)  # where a search looks first, counted from its last result
+SAMPLES = len(_NEAR)  # in each round of a search
 
 
 class Work(NamedTuple):
@@ -49,7 +50,8 @@ class Work(NamedTuple):
     rear_occupancy: Array  # z at the cell's upstream face
     scratch: Array  # by cell
     mix: Array  # [row, class] at one junction; junctions.py names the rows
-    samples: Array  # the numbers from 1 to SAMPLES, and scratch for as many
+    samples: Array  # [(near, evenly between 0 and 1, scratch, scratch), sample]
+    sonic: Array  # by cell: the last result of a search there
     width: Array  # by cell, as it is now
     per_width: Array
     due_width: Array  # as a timed narrowing will leave it, once the vehicles in its way have gone
@@ -192,7 +194,8 @@ def prepare(problem: Problem, stages: int) -> tuple[Work, list[str]]:
         rear_occupancy=aligned(size),
         scratch=aligned(size),
         mix=np.zeros((7, len(table))),
-        samples=np.stack([np.arange(1.0, SAMPLES + 1), np.zeros(SAMPLES)]),
+        samples=np.array([_NEAR, np.arange(1, SAMPLES + 1) / (SAMPLES + 1), *np.zeros((2, SAMPLES))]),
+        sonic=np.zeros(size),
         width=aligned_copy(width),
         per_width=aligned_copy(1 / width),
         due_width=width.copy(),

@@ -39,8 +39,9 @@ _CLOSED = 1e-6  # m: the width that a closed road keeps, so that it has an occup
 def _fill_ghosts(law: Kernel, run: RunState, work: Work) -> None:
     for k in range(len(work.flux)):
         fill_ghosts(work.front_occupancy[k, : len(work.width)], run.ring)
-        fill_ghosts(work.front_w[k, : len(work.width)], run.ring)
-        if run.entrance.fed:
+        if work.lagging:  # or else w is V everywhere
+            fill_ghosts(work.front_w[k, : len(work.width)], run.ring)
+        if work.lagging and run.entrance.fed:
             own = constants(work, k)
             work.front_w[k, 0] = own.max_speed - settled_lag(
                 law, limited(own, work.max_speed[k, 1]), work.total_occupancy[1]

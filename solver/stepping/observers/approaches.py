@@ -8,7 +8,7 @@ import numpy as np
 from solver.capacity import CrossSection, capacities
 from solver.elements.signal import Signal
 from solver.inputs.profiles import Array
-from solver.kernels.primitives import dot, each, first_true, kernel, total
+from solver.kernels.primitives import count, dot, each, first_true, kernel, total
 from solver.problem import Problem
 from solver.stepping.approaches import incidents
 from solver.stepping.ends import JOINED, LEFT
@@ -43,10 +43,11 @@ def _sample_class(run: RunState, n: int, k: int) -> tuple[float, float, float, i
                 if start <= run.sides.faces[side] < stop:
                     turned = run.sides.turned[slot, side]
                     free_time += (turned[JOINED, k] - turned[LEFT, k]) * pace[run.sides.faces[side]]
+            queued, cells = 0, cells + stop - start
             for i in each(start, stop):
-                scratch[i] = run.congested[k, i] & (scratch[i] < slow)
-            tail, cells = first_true(scratch[start:stop]), cells + stop - start
-            queue = cells - tail if tail < stop - start else queue
+                in_queue = run.congested[k, i] & (scratch[i] < slow)
+                scratch[i], queued = in_queue, queued + count(in_queue)
+            queue = cells - first_true(scratch[start:stop]) if queued else queue
     outside = run.approaches[n, 3] * run.entrance.waiting[slot, 0, k]
     return (
         present * run.cell_size + outside,
