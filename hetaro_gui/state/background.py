@@ -15,7 +15,7 @@ from hetaro_gui.state.garbage import collect_only_between_events
 from solver import HetaroError
 
 _TIDY_MS = 300
-_STACK_BYTES = 16 * 2**20  # macOS would give 512 KB, too little to import numba or matplotlib
+_STACK_BYTES = 16 * 2**20  # macOS would give 512 KB, too little to import matplotlib
 
 
 class Cancelled(Exception):

@@ -1,7 +1,5 @@
 """Getting the compiled engine ready while the user looks around."""
 
-import gc
-
 from hetaro_gui.state.background import Background, Task
 from solver.engines import choice
 from solver.engines.machine_code import MACHINE_CODE
@@ -44,6 +42,5 @@ class WarmUp:
 
     def _finish(self, task: Task) -> None:
         self._task = None
-        gc.freeze()  # numba's objects are here to stay, and going through them all would stall the window
         if not task.error:
             self._next()

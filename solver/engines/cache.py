@@ -1,7 +1,7 @@
 """Where compiled code is kept on disk.
 
-numba notices edits to one file only, and ours spans many. So each state of the sources gets a folder of its own on
-each kind of processor. The folders lie in the user's cache, since the install may be read-only.
+Each state of the sources gets a folder of its own on each kind of processor. The folders lie in the user's
+cache, since the install may be read-only.
 """
 
 import atexit
@@ -50,7 +50,7 @@ FINGERPRINT = _fingerprint()  # taken on import, so that it describes the code t
 
 
 def _prefix(cpuinfo: Path = _CPUINFO) -> str:
-    """Names the processor. Two that get one name come to no harm, since numba then keeps code for each."""
+    """Names the processor. Two that get one name come to no harm, since each has a file of its own."""
     facts = [os.environ.get("PROCESSOR_IDENTIFIER") or platform.machine()]
     with suppress(OSError), cpuinfo.open(errors="replace") as lines:
         first_core = itertools.takewhile(str.strip, lines)
@@ -66,7 +66,7 @@ def folder() -> Path:
     try:
         path = Path(os.environ.get("HETARO_CACHE") or user_cache_path("hetaro")).resolve() / (_prefix() + FINGERPRINT)
         path.mkdir(parents=True, exist_ok=True)
-        # numba must be able to write here. It finds out with tempfile, which on Windows retries almost without end.
+        # Not with tempfile, which on Windows retries almost without end.
         (trial := path / secrets.token_hex(8)).touch(exist_ok=False)
         trial.unlink()
     except (OSError, RuntimeError):  # the second means that there is no home folder
@@ -76,17 +76,17 @@ def folder() -> Path:
 
 
 def _checksum(entry: Path) -> bytes:
-    return _digest("", entry, entry.rglob("*.nb[ic]")).encode()  # numba's indexes and code
+    return _digest("", entry, entry.glob("*.o")).encode()
 
 
 def seal(entry: Path) -> None:
-    """Note that the folder of one program is complete, with a checksum of all that numba will read from it."""
+    """Note that the folder of one program is complete, with a checksum of all the code in it."""
     (partial := entry / f"checksum.{os.getpid()}").write_bytes(_checksum(entry))
     partial.replace(entry / "checksum")
 
 
 def sealed_at(entry: Path) -> int | None:
-    """When a program's folder was sealed, if it was. Looking is far quicker than importing numba."""
+    """When a program's folder was sealed, if it was. Looking is far quicker than loading it."""
     with suppress(OSError):
         return (entry / "checksum").stat().st_mtime_ns
     return None

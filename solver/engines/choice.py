@@ -12,6 +12,7 @@ from typing import Any
 from solver.elements.edit import Edit
 from solver.elements.element import Element
 from solver.engines import numpy_engine
+from solver.engines.arguments import Packed
 from solver.engines.machine_code import MACHINE_CODE, CompilerError, MachineCode
 from solver.errors import ScenarioError, require_type
 from solver.programs import Program, program_of
@@ -19,7 +20,7 @@ from solver.scenario import Scenario, validation
 
 ENGINES = ("auto", "numpy", "compiled")
 
-_LOAD_SECONDS = 0.7  # to import numba and read the cache
+_LOAD_SECONDS = 0.1  # to import llvmlite and read the cache
 _WORTH_COMPILING = 3.0  # s of numpy; the compiler works beside the run, so little is lost if it comes too late
 _COMPILE_SECONDS = 10.0
 # In s for two classes: a step, each of its cells, and each element of the road.
@@ -76,6 +77,7 @@ class Engine:
 
     def __init__(self, name: str, program: Program, code: MachineCode = MACHINE_CODE) -> None:
         self._asked, self._program, self._code = resolve(name), program, code
+        self._packed: dict[int, Packed] = {}
         self._numpy_seconds = 0.0
         self._numpy_from: float | None = None  # the fraction done when numpy took over
         if self._asked == "compiled":
@@ -97,7 +99,7 @@ class Engine:
             self._seek_compiled(done)
         if self.name == "compiled":
             self._numpy_seconds, self._numpy_from = 0.0, None
-            return self._code.loaded[program.name](*arguments)
+            return self._code.loaded[program.name](*arguments, latest=self._packed)
         began = time.perf_counter()
         result = numpy_engine.loop_of(program)(*arguments)
         self._numpy_seconds += time.perf_counter() - began

@@ -4,6 +4,7 @@ Compiling holds Python's interpreter lock for seconds and cannot be interrupted.
 """
 
 import atexit
+import gc
 import os
 import shutil
 import subprocess
@@ -21,6 +22,9 @@ def _compile(name: str, folder: str, fingerprint: str) -> None:
         sys.exit("Hetaro's files have changed since it was started")
     if hasattr(os, "nice"):
         os.nice(5)
+    # numba would colour an error for each overload that it passes over, and import scipy for its linear algebra.
+    os.environ["NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING"], sys.modules["scipy"] = "1", None  # type: ignore[assignment]
+    gc.disable()  # the process ends when it is done
     from filelock import FileLock
 
     from solver.engines import numba_engine

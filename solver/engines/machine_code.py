@@ -54,11 +54,11 @@ class MachineCode:
         with self._loading:
             if name not in self.loaded and self.is_possible(name) and self.is_cached(name):
                 sealed_at = cache.sealed_at(entry := cache.folder() / name)
-                with suppress(Exception):  # code from another numba or for another processor is compiled again
+                with suppress(Exception):  # code from another LLVM or for another processor is compiled again
                     if cache.is_intact(entry):
-                        from solver.engines import numba_engine
+                        from solver.engines.object_code import CompiledLoop
 
-                        self.loaded[name] = numba_engine.load_from(name, entry)
+                        self.loaded[name] = CompiledLoop(name, entry)
                         os.utime(cache.folder())
                 if name not in self.loaded:
                     self._unusable[name] = sealed_at

@@ -1,69 +1,53 @@
-"""A program's time loop as machine code. Importing this module imports numba, which takes half a second."""
+"""Compiling a program's time loop. This changes numba and LLVM for good, so it needs a process of its own."""
 
+import os
 import re
-from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from llvmlite import binding
 from numba.extending import register_jitable
 
-from solver.engines.numba_references import refer
+from solver.engines.numba_references import reader_of
+from solver.engines.numba_tuning import tune
 from solver.engines.numba_words import OPTIONS
-from solver.engines.numpy_engine import Loop
+from solver.engines.object_code import ENTRY, CompiledLoop, file_in, target_machine
 from solver.kernels.primitives import KERNELS
 from solver.programs import LOOP, idle_arguments, program_named
 
-
-@cache
-def _register(kernel: Callable[..., Any]) -> None:
-    # A loop vectorises only if all that it calls is inlined.
-    register_jitable(**OPTIONS, forceinline=True)(kernel)
+_RUNTIME = re.compile(r"_ZN|_?Py|numba|NRT")  # names that are neither LLVM's nor the C library's
 
 
-def _dispatcher(name: str, folder: Path) -> tuple[Any, tuple[Any, ...]]:
-    """The program's loop, and arguments for a first call, which compiles it or loads it from `folder`."""
+def _entry(name: str) -> Any:
+    """The program's loop, as a function of the address of a table that points to each packed argument."""
     parts = {f"part_{index}": part for index, part in enumerate(program_named(name).parts)}
-    arguments = idle_arguments(name)
-    for kernel in tuple(KERNELS):
-        _register(kernel)
-    # numba cannot unpack a tuple of kernels, so the call is written out. The function's name also names the machine
-    # code, which must differ between programs.
-    function, names = "loop_" + re.sub(r"\W", "_", name), [f"a{index}" for index in range(len(arguments))]
-    scope: dict[str, Any] = {"__name__": __name__, "loop": LOOP, "refer": refer, **parts}
-    passed = ", ".join([*parts, *(f"refer({each})" for each in names)])
-    exec(compile(f"def {function}({', '.join(names)}): return loop({passed})", __file__, "exec"), scope)
-    others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(scope[function], cache=True, nogil=True, **OPTIONS), arguments
-    finally:
-        numba.config.CACHE_DIR = others
+    readers = {f"read_{index}": reader_of(each, index) for index, each in enumerate(idle_arguments(name))}
+    # numba cannot unpack a tuple of kernels, so the call is written out.
+    scope: dict[str, Any] = {"__name__": __name__, "march": LOOP, **parts, **readers}
+    passed = ", ".join([*parts, *(f"{each}(table)" for each in readers)])
+    exec(compile(f"def {ENTRY}(table): return march({passed})", __file__, "exec"), scope)
+    return scope[ENTRY]
+
+
+def _object_code(name: str) -> bytes:
+    entry = _entry(name)
+    for kernel in tuple(KERNELS):  # a loop vectorises only if all that it calls is inlined
+        register_jitable(**OPTIONS, forceinline=True)(kernel)
+    tune(ENTRY)
+    loop = numba.njit(numba.int64(numba.uintp), no_cpython_wrapper=True, **OPTIONS)(entry)
+    module = binding.parse_assembly(loop.inspect_llvm(signature := loop.signatures[0]))
+    module.get_function(loop.overloads[signature].fndesc.mangled_name).name = ENTRY
+    if missing := [each.name for each in module.functions if each.is_declaration and _RUNTIME.match(each.name)]:
+        raise RuntimeError(f"the code needs {missing[0]} from numba")  # the loader would leave it at address 0
+    code: bytes = target_machine().emit_object(module)
+    return code
 
 
 def compile_into(name: str, folder: Path) -> None:
-    """Compile a program unless `folder` has it. This changes numba and LLVM for good, so it needs its own process."""
-    from solver.engines.numba_tuning import tune
-
-    loop, arguments = _dispatcher(name, folder)
-    tune(loop.__name__)
-    loop(*arguments)
-
-
-def load_from(name: str, folder: Path) -> Loop:
-    """A program's loop from `folder`. Where it would have to compile, now or later, it raises."""
-    loop, arguments = _dispatcher(name, folder)
-
-    class Refusal(event.Listener):
-        def on_start(self, compiling: Any) -> None:
-            if compiling.data["dispatcher"] is loop:
-                raise LookupError("not in the cache")
-
-        def on_end(self, compiling: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Refusal()):
-        loop(*arguments)
-    loop.disable_compile()
-    return loop
+    """Compile a program unless `folder` has it. It is tried here, where a crash would cost nobody's work."""
+    if not (file := file_in(folder)).exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        (partial := file.with_suffix(f".{os.getpid()}")).write_bytes(_object_code(name))
+        partial.replace(file)
+    CompiledLoop(name, folder)(*idle_arguments(name))

@@ -10,8 +10,7 @@ from itertools import accumulate
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import typeof, types
 from numba.core.datamodel import default_manager
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -24,11 +23,13 @@ from numba.extending import (
     type_callable,
 )
 
+from solver.engines.arguments import ARRAY_FIELDS
+
 _ADDRESS, _WORD = ir.IntType(8).as_pointer(), ir.IntType(64)
 
 
 class Reference(types.Type):
-    """The address of a tuple's members, which lie in order and never change."""
+    """The address of a tuple's members, which lie as `arguments.py` packs them and never change."""
 
     def __init__(self, members: Any, name: str) -> None:
         self.members = members
@@ -75,14 +76,6 @@ def _address(builder: Any, kind: Any, start: Any, index: int) -> Any:
     return builder.gep(start, [_WORD(_offsets(kind)[index])], inbounds=True)
 
 
-def _store(builder: Any, kind: Any, value: Any, address: Any) -> None:
-    if _holds_arrays(kind):
-        for index, member in enumerate(kind):
-            _store(builder, member, builder.extract_value(value, index), _address(builder, kind, address, index))
-    else:  # a store of the whole has the same layout as one of its numbers
-        builder.store(value, builder.bitcast(address, value.type.as_pointer()))
-
-
 def _load(builder: Any, kind: Any, address: Any) -> Any:
     if _holds_arrays(kind):
         return address
@@ -95,25 +88,20 @@ def _load(builder: Any, kind: Any, address: Any) -> Any:
     return value
 
 
-@intrinsic
-def refer(typing: Any, kind: Any) -> Any:
-    """A reference to a tuple of arrays, good until the calling function returns. Any other value passes as it is."""
+def reader_of(example: Any, place: int) -> Any:
+    """Compiled code calls it with the address of a table, for the packed value that the entry `place` points to."""
+    kind, array = typeof(example), default_manager[types.float64[::1]]
+    if [array.get_field_position(field) for field in ARRAY_FIELDS] != list(range(array.field_count)):
+        raise RuntimeError("this numba lays out its arrays in another way")
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        if not _holds_arrays(kind):
-            return values[0]
-        size = _offsets(kind)[-1]
-        start = builder.bitcast(cgutils.alloca_once(builder, _WORD, size // 8), _ADDRESS)
-        _store(builder, kind, values[0], start)
-        # An empty instruction that may read memory keeps the stores, and hides from LLVM where the address came from.
-        holder = cgutils.alloca_once_value(builder, start)
-        builder.asm(ir.FunctionType(ir.VoidType(), [holder.type]), "", "r,~{memory}", [holder], side_effect=True)
-        address = builder.load(holder)
+        address = builder.load(builder.gep(builder.inttoptr(values[0], _ADDRESS.as_pointer()), [_WORD(place)]))
+        size = _offsets(types.Tuple([kind]))[-1]
         address.set_metadata("dereferenceable", builder.module.add_metadata([_WORD(size)]))
         address.set_metadata("align", builder.module.add_metadata([_WORD(8)]))
-        return address
+        return _load(builder, kind, address)
 
-    return _as_passed(kind)(kind), generate
+    return intrinsic(lambda typing, table: (_as_passed(kind)(table), generate))
 
 
 @infer_getattr

@@ -4,7 +4,6 @@ This reaches into numba and sets options for all of LLVM. So only the compiler's
 versions of numba on which the engines are known to agree.
 """
 
-import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -14,9 +13,11 @@ from numba.core import analysis, lowering
 from numba.core.codegen import JITCodeLibrary
 from numba.core.cpu import CPUContext
 
+from solver.engines.object_code import target_machine
+
 _KNOWN_VERSIONS = ((0, 68),)
 # On Intel processors, gathering a vector from a table is slower than single loads, and LLVM uses half the width.
-_X86_PREFERENCES = ",+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
+_X86_PREFERENCES = "+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
 
 
 class _Distinct(ir.MDValue):
@@ -61,13 +62,25 @@ def _mark_loops(lower: Any, made: dict[int, list[Any]]) -> None:
                 each.set_metadata("llvm.loop", identity)
 
 
-def _set_preferences(codegen: Any) -> None:
-    """For the optimiser only, so that the cache still knows the code by this processor's own features."""
-    if (triple := binding.get_process_triple()).startswith("x86_64"):
-        options: dict[str, Any] = {}
-        codegen._customize_tm_options(options)
-        options["features"] += _X86_PREFERENCES
-        codegen._tm = binding.Target.from_triple(triple).create_target_machine(**options)
+def _link(library: Any) -> None:
+    """Bring in every function that it calls, directly or not. None of them need be kept once it is inlined."""
+    module, parts = library._final_module, [library]
+    own = {function.name for function in module.functions if not function.is_declaration}
+    for part in parts:
+        parts += [each for each in dict.fromkeys(part._linking_libraries) if each not in parts]
+    for part in parts[1:]:
+        module.link_in(part._final_module)
+    for function in module.functions:
+        if not (function.is_declaration or function.name in own):
+            function.linkage = "internal"
+
+
+def _optimise(module: Any) -> None:
+    options = binding.create_pipeline_tuning_options(speed_level=2)
+    options.loop_vectorization, options.slp_vectorization = True, False
+    machine = target_machine(_X86_PREFERENCES if module.triple.startswith("x86_64") else "")
+    passes = binding.create_pass_builder(machine, options)
+    passes.getModulePassManager().run(module, passes)
 
 
 def _replace(owner: type, method: str) -> Callable[[Callable[..., Any]], None]:
@@ -77,8 +90,7 @@ def _replace(owner: type, method: str) -> Callable[[Callable[..., Any]], None]:
 
 
 def tune(name: str) -> None:
-    """Prepare to compile the function `name`. Left to itself, numba optimises again at every level of calls."""
-    gc.disable()  # the process ends when it is done
+    """Prepare to compile the function `name`. By itself, numba links and optimises again at every level of calls."""
     if numba.version_info.short not in _KNOWN_VERSIONS:
         binding.set_option("hetaro", "-force-vector-interleave=2")
         return
@@ -96,19 +108,14 @@ def tune(name: str) -> None:
     def simplify(usual: Any, library: Any, module: Any) -> None:
         module.data_layout = library.codegen._data_layout
 
-    @_replace(JITCodeLibrary, "_optimize_final_module")
-    def optimise(usual: Any, library: Any) -> None:
+    @_replace(JITCodeLibrary, "finalize")
+    def finish(usual: Any, library: Any) -> None:
         if library.name == name:
-            _set_preferences(library.codegen)
-            passes = library.codegen._pass_builder(opt=2)
-            passes.getModulePassManager().run(library._final_module, passes)
-
-    @_replace(JITCodeLibrary, "_finalize_final_module")
-    def translate(usual: Any, library: Any) -> None:
-        if library.name == name:
-            usual(library)
+            _link(library)
+            _optimise(library._final_module)
         library._finalized = True
 
     @_replace(CPUContext, "get_executable")
     def executable(usual: Any, context: Any, library: Any, *rest: Any) -> Any:
-        return usual(context, library, *rest) if library.name == name else [].clear  # any built-in: it is never called
+        library._ensure_finalized()
+        return [].clear  # any built-in: it is never called

@@ -19,11 +19,11 @@ from solver.kernels.primitives import kernel
 double = kernel(lambda x: 2 * x)
 LOOP = kernel(lambda first, second, x, pair: first(x) + second(pair[1]))
 program_named = lambda name: Program(name, (double, double))
-idle_arguments = lambda name: (0.0, (0, 0))
+idle_arguments = lambda name: (0, (0, 0))
 """
 USE = """
 from solver.engines.machine_code import MACHINE_CODE
-print(MACHINE_CODE.wait_for("tiny-one")(1.5, (0, 2)), "compiled" if MACHINE_CODE.compilers else "loaded")
+print(MACHINE_CODE.wait_for("tiny-one")(1, (0, 2)), "compiled" if MACHINE_CODE.compilers else "loaded")
 """
 
 
@@ -38,7 +38,7 @@ def tiny(tmp_path_factory):
         source.write(TINY_PROGRAM)
     with ThreadPoolExecutor(2) as pool:
         said = list(pool.map(lambda _: python(USE, root, HETARO_CACHE=root / "cache"), range(2)))
-    assert [line.split()[0] for line in said] == ["7.0", "7.0"], said
+    assert [line.split()[0] for line in said] == ["6", "6"], said
     return root
 
 
@@ -57,11 +57,11 @@ def zero_4_kb(file):
 
 @pytest.mark.slow
 def test_damaged_code_is_never_loaded_and_is_compiled_again(use, tmp_path):
-    zero_4_kb(next(tmp_path.rglob("*.nbc")))
-    assert [use(), use()] == ["7.0 compiled", "7.0 loaded"]
+    zero_4_kb(next(tmp_path.rglob("*.o")))
+    assert [use(), use()] == ["6 compiled", "6 loaded"]
 
 
-@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "checksum"])
+@pytest.mark.parametrize("pattern", ["*.o", "checksum"])
 @pytest.mark.parametrize("harm", [zero_4_kb, Path.unlink, lambda file: file.write_bytes(b"")])
 @pytest.mark.slow
 def test_any_harm_to_any_file_is_noticed(use, tmp_path, pattern, harm):
@@ -73,19 +73,19 @@ def test_any_harm_to_any_file_is_noticed(use, tmp_path, pattern, harm):
 
 @pytest.mark.slow
 def test_two_processors_that_get_one_folder_keep_each_others_code(use):
-    assert [use(NUMBA_CPU_NAME="generic"), use()] == ["7.0 compiled", "7.0 loaded"]
+    assert [use(NUMBA_CPU_NAME="generic"), use()] == ["6 compiled", "6 loaded"]
 
 
 @pytest.mark.slow
 def test_a_compiler_that_comes_second_reuses_the_code(use, tiny, tmp_path):
-    file = next(tmp_path.rglob("*.nbc"))
+    file = next(tmp_path.rglob("*.o"))
     written = file.stat().st_mtime_ns
     code = """
 from solver.engines.compiler import Compiler
 print(Compiler("tiny-one")._child.wait())
 """
     assert python(code, tiny, HETARO_CACHE=tmp_path) == "0"
-    assert list(tmp_path.rglob("*.nbc")) == [file] and file.stat().st_mtime_ns == written
+    assert list(tmp_path.rglob("*.o")) == [file] and file.stat().st_mtime_ns == written
 
 
 def test_the_key_follows_the_kind_of_processor_and_not_its_clock(tmp_path):

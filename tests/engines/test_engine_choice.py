@@ -18,13 +18,13 @@ simulation = solver.Simulation(solver.load("paper-free-20", {{"run.duration": {d
 for _ in simulation:
     if simulation.engine == "compiled" or MACHINE_CODE.compilers:
         break
-print(simulation.engine, sys.modules.get("numba") is not None, bool(MACHINE_CODE.compilers))
+print(simulation.engine, "llvmlite" in sys.modules, bool(MACHINE_CODE.compilers))
 """
 
 
 @pytest.mark.slow
-def test_a_short_run_neither_imports_numba_nor_starts_the_compiler(tmp_path):
-    assert python(RUN.format(duration=0.5, engine="auto"), HETARO_CACHE=tmp_path) == "numpy False False"
+def test_a_short_run_neither_loads_llvm_nor_starts_the_compiler(tmp_path):
+    assert python(RUN.format(duration=0.2, engine="auto"), HETARO_CACHE=tmp_path) == "numpy False False"
 
 
 @pytest.mark.slow
@@ -33,9 +33,10 @@ def test_a_long_run_starts_the_compiler_and_goes_on_meanwhile(tmp_path):
     assert python(RUN.format(duration=1e4, engine="auto"), HETARO_CACHE=tmp_path) == "numpy False True"
 
 
-def test_a_long_run_loads_cached_code(compile_programs):
+def test_a_long_run_loads_cached_code_without_importing_numba(compile_programs):
     compile_programs(program_of(solver.load("paper-free-20")).name)
-    assert python(RUN.format(duration=1e4, engine="auto")) == "compiled True False"
+    code = RUN.format(duration=1e4, engine="auto") + "print('numba' in sys.modules)"
+    assert python(code).split() == ["compiled", "True", "False", "False"]
 
 
 @pytest.mark.slow
@@ -63,11 +64,11 @@ FIRST, SECOND = Program("first", ()), Program("second", ())
 
 @pytest.fixture
 def code(monkeypatch):
-    """Machine code that lists what it is asked for, beside a numpy engine on which every call takes 0.1 s."""
+    """Machine code that lists what it is asked for, beside a numpy engine on which every call takes 0.02 s."""
     code, clock = MachineCode(), [0.0]
 
     def on_numpy():
-        clock[0] += 0.1
+        clock[0] += 0.02
         return "numpy"
 
     code.asked, code._installed = [], True
@@ -87,7 +88,9 @@ def test_earlier_runs_do_not_change_the_choice(code):
 
 
 @pytest.mark.parametrize("start", [0, 0.5])
-@pytest.mark.parametrize(("part", "asked"), [(0.2, []), (0.04, ["load first"]), (0.01, ["load first", "start first"])])
+@pytest.mark.parametrize(
+    ("part", "asked"), [(0.45, []), (0.04, ["load first"]), (0.002, ["load first", "start first"])]
+)
 def test_the_time_still_to_come_decides_wherever_the_run_began(code, start, part, asked):
     engine = choice.Engine("auto", FIRST, code)
     engine.run(FIRST, done=start)
@@ -96,11 +99,11 @@ def test_the_time_still_to_come_decides_wherever_the_run_began(code, start, part
 
 
 def test_a_later_program_runs_on_numpy_until_it_is_compiled(code):
-    code.loaded["first"] = lambda: "first"
+    code.loaded["first"] = lambda latest: "first"
     engine = choice.Engine("compiled", FIRST, code)
     assert (engine.run(FIRST, done=0), engine.name) == ("first", "compiled")
     assert (engine.run(SECOND, done=0.1), engine.name, code.asked[-1]) == ("numpy", "numpy", "start second")
-    code.loaded["second"] = lambda: "second"
+    code.loaded["second"] = lambda latest: "second"
     assert (engine.run(SECOND, done=0.2), engine.name) == ("second", "compiled")
 
 
