@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from hetaro_gui.views.road_paint import polygon
-from hetaro_gui.views.road_plot import RoadPlot, paint_lamp
+from hetaro_gui.views.road_plot import RoadPlot, paint_lamps
 from hetaro_gui.widgets import theme
 from solver import Scenario
 from solver.analysis.traffic import outline_of, widest_of
@@ -69,7 +69,7 @@ class _Carriageway:
             painter.setPen(QPen(QColor(theme.DARK.red if red else theme.DARK.green), 3 if red else 1.5))
             painter.drawLine(line)
             if self._sign > 0:
-                paint_lamp(painter, line.p2() + QPointF(0, theme.scaled(_VERGE + 2)), red)
+                paint_lamps(painter, [line.p2() + QPointF(0, theme.scaled(_VERGE + 2))], red)
 
 
 class Plan:

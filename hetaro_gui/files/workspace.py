@@ -1,5 +1,10 @@
 """What the commands of the menus act on."""
 
+import sys
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+
 from PySide6.QtWidgets import QWidget
 
 from hetaro_gui.files.commands import Files
@@ -20,3 +25,8 @@ class Workspace:
     def __init__(self, window: QWidget, session: Session, advisor: Advisor, files: Files) -> None:
         self.window, self.session, self.advisor, self.files = window, session, advisor, files
         self.document, self.preferences, self.banner = session.document, session.preferences, advisor.banner
+
+    def open_dialog(self, needed: list[str], module: str, *steps: Callable[[], object]) -> None:
+        """Import what a dialog has `needed` in the background, then its own `module`, and then do `steps`."""
+        steps = steps if module in sys.modules else (partial(import_module, module), *steps)
+        self.session.background.after_importing(needed, partial(self.session.between_frames, *steps))

@@ -29,14 +29,16 @@ class Options(QObject):
         self.command.setVisible(bool(scenario.inflow or scenario.option))
 
     def show(self) -> None:
-        self._workspace.session.background.after_importing(NEEDED, self._come_forward)
+        if self.dialog is None:
+            self._workspace.open_dialog(NEEDED, "hetaro_gui.options.dialog", self._build, self.show)
+        else:
+            self.dialog.come_forward()
 
-    def _come_forward(self) -> None:
+    def _build(self) -> None:
         if self.dialog is None:
             from hetaro_gui.options.dialog import OptionsDialog
 
             self.dialog = OptionsDialog(self._workspace)
-        self.dialog.come_forward()
 
     def _dispose(self) -> None:
         # The dialog has no parent, so that the main window can come in front of it. It still goes with that window.

@@ -13,6 +13,7 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 from hetaro_gui.state.courtesy import Courtesy
 from hetaro_gui.state.garbage import collect_only_between_events
 from solver import HetaroError
+from solver.studies.giving_way import GIVE_WAY
 
 _TIDY_MS = 300
 _STACK_BYTES = 16 * 2**20  # macOS would give 512 KB, too little to import matplotlib
@@ -61,6 +62,7 @@ class Task(QThread):
         tracer, self._thread = sys.gettrace(), threading.get_ident()
         if self._heavy:
             self._courtesy.wait_at_every_call(at_first=True)
+            GIVE_WAY.set(self._courtesy.wait_at_every_call)
         try:
             self.result = work(self)
         except Cancelled:
@@ -104,6 +106,17 @@ class Background(QObject):
         if self.tasks or self._tidying.isActive():
             self._courtesy.make_way()
             self._lull.start()
+
+    def expect_frame(self, milliseconds: float) -> None:
+        """Hold tasks from that time on, as `make_way` would."""
+        self._courtesy.expect_frame(milliseconds / 1000)
+
+    def give_turn(self, milliseconds: int) -> bool:
+        """Let tasks go on for so long, if they have had no time since the last frame. Returns whether they do."""
+        if owed := self._courtesy.owes_turn:
+            self.expect_frame(milliseconds)
+            self._courtesy.rest()
+        return owed
 
     def start(
         self,

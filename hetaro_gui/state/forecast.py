@@ -1,5 +1,6 @@
 """Whole runs that keep up with a drag."""
 
+import threading
 import time
 from functools import partial
 
@@ -14,13 +15,14 @@ from solver.simulation import first_frame
 
 _FRAMES = 130
 _PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
+_HEAD_START = 0.006  # s for which the window waits, at most, while a compiled draft is set up
 
 
-def _compute_draft(asked: Frames, task: Task) -> tuple[Run, bool]:
+def _compute_draft(asked: Frames, engine: str, set_up: threading.Event, task: Task) -> tuple[Run, bool]:
     """The finished draft, and whether it is cut down."""
-    engine = choice.ready_engine(asked.scenario)
     draft, one_way = draft_of(asked.scenario, engine), is_one_way(asked.scenario, engine)
     run = Run(asked if draft is asked.scenario else first_frame(draft), _FRAMES, one_way=one_way)
+    run.on_set_up = set_up.set
     run.compute(task)
     return run, one_way or draft is not asked.scenario
 
@@ -69,8 +71,11 @@ class Forecast(QObject):
         if self._working or self._waiting is None:
             return
         asked, self._waiting, self._began = self._waiting, None, time.monotonic()
-        work = partial(_compute_draft, asked)
-        self._working = self._background.start("", work, self._finish, heavy=is_heavy(asked.scenario))
+        engine, set_up, heavy = choice.ready_engine(asked.scenario), threading.Event(), is_heavy(asked.scenario)
+        self._working = self._background.start("", partial(_compute_draft, asked, engine, set_up), self._finish, heavy)
+        if engine == "compiled" and not heavy:
+            # Two threads in Python only take turns. This way the steps run while the window paints.
+            set_up.wait(_HEAD_START)
 
     def _finish(self, task: Task) -> None:
         self._working = None

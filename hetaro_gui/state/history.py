@@ -38,10 +38,10 @@ class History:
         store: list[Any] = [np.empty((size, *array.shape[1:]), array.dtype) for array in arrays]
         self._store = Frames(scenario, *store)
         self._count = 0
-        self.peaks = dict.fromkeys(
-            [*product(scenario.classes, ("density", "speed", "flow")), ("car", "occupancy")], 0.0
-        )
-        self._broad_peaks = dict(self.peaks)
+        quantities = [*product(scenario.classes, ("density", "speed", "flow")), ("car", "occupancy")]
+        self.peaks, self._broad_peaks = dict.fromkeys(quantities, 0.0), dict.fromkeys(quantities, 0.0)
+        self._is_draft = most_frames is not None
+        self._unmeasured = self._is_draft  # a draft is read only once it is whole, and mostly not for its peaks
         self._keep(start, [0])
 
     def __len__(self) -> int:
@@ -55,8 +55,9 @@ class History:
     def end(self) -> float:
         return float(self._store.time[self._count - 1])
 
-    def append(self, batch: Frames) -> None:
-        self.means.add(batch)
+    def append(self, batch: Frames, pause: Callable[[], None] = lambda: None) -> None:
+        """Take in the next frames. `pause` is called now and then."""
+        self.means.add(batch, pause)
         wanted, latest, gap = [], self.end, 0.99999 * self.keep_every
         due = (batch.time == batch.scenario.run.duration) | (batch.recorded & (not self.thinned)) | beside_edit(batch)
         for index, (time, is_due) in enumerate(zip(batch.time.tolist(), due.tolist(), strict=True)):
@@ -82,6 +83,11 @@ class History:
         batch = self._store.take(place := slice(self._count, self._count + len(wanted)))
         for name in _ARRAYS:  # in its default mode, take would go through a copy
             np.take(getattr(source, name), wanted, axis=0, out=getattr(batch, name), mode="clip")
+        if not self._is_draft:
+            self._measure(batch)
+        self._count = place.stop  # last, so that a reader never sees a frame half written
+
+    def _measure(self, batch: Frames) -> None:
         # The highest of each cell comes first: numpy finds it several times sooner than that of each frame.
         highest = batch.cells.max(axis=0).max(axis=1)
         flows = (batch.cells[:, 0:-1:2] * batch.cells[:, 1:-1:2]).max(axis=0).max(axis=1)
@@ -90,10 +96,12 @@ class History:
             if peak > (broad := self._broad_peaks[key]):
                 self._broad_peaks[key] = max(broad, broad_peak(batch.field(*key), batch.scenario.road.length))
                 self.peaks[key] = max(self.peaks[key], peak)
-        self._count = place.stop  # last, so that a reader never sees a frame half written
 
     def peak(self, quantity: str, name: str | None = None, broad: bool = False) -> float:
         """The highest value so far, of one class or of any. With `broad`, thin spikes do not count."""
+        if self._unmeasured:
+            self._unmeasured = False
+            self._measure(self.frames)
         peaks = self._broad_peaks if broad else self.peaks
         either = name is None or quantity == "occupancy"
         return max(peak for (each, kind), peak in peaks.items() if kind == quantity and (either or each == name))

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -16,7 +18,9 @@ from solver import Scenario
 from solver.results import Frames
 
 _TICK_MS = 16
-_SLOW_TICK_MS, _SLOW_SECONDS = 45, 3.0  # after an edit in mid-run, since numpy computes only between frames
+_TASKS_TURN_MS = 7  # between two frames that leave no time otherwise
+_SLOW_TICK_MS, _SLOW_SECONDS = 33, 3.0  # after an edit in mid-run, since numpy computes only between frames
+_FRAME_MS = 30  # in which a frame of playback is painted, at least
 _REST_MS = 50  # after the last move of a drag, the full run starts
 _LONGEST_TICK = 0.25  # s; after a hold-up, playback goes on from where it was
 _GROWTH_SECONDS = 0.1  # views of the whole run are refreshed no more often than this
@@ -59,9 +63,9 @@ class Playback(QObject):
         self.rate = 1.0
         self._pending_step: bool | None = None
         self._ticked = self._announced_at = self._restarted_at = self._furthest = 0.0
-        self._unannounced = False
+        self._unannounced = self._is_closed = False
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
+        self._timer.timeout.connect(self._on_beat)
         self.opening = QTimer(self, singleShot=True)  # background work waits until the window has been painted
         self.opening.timeout.connect(self.look_ahead)
         self._rest = QTimer(self, interval=_REST_MS, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
@@ -191,8 +195,9 @@ class Playback(QObject):
             self.compute()
 
     def _take_forecast(self) -> None:
-        self._refine()
         self.grown.emit()
+        self._refine()
+        self.background.make_way()
         if self.behind and not self.held:
             self._advance(0.0, self.run.computing)
 
@@ -221,6 +226,18 @@ class Playback(QObject):
 
     def _on_end(self, task: Task) -> None:
         self._tick()  # at once, and not at the timer's next beat
+
+    def between_frames(self, *steps: Callable[[], object]) -> None:
+        """Do these steps in order. During playback a frame comes after each, so that none of them stalls it long."""
+        for done, step in enumerate(steps, 1):
+            step()
+            if self.playing and steps[done:]:
+                QTimer.singleShot(_FRAME_MS, self, partial(self._unless_closed, steps[done:]))
+                return
+
+    def _unless_closed(self, steps: tuple[Callable[[], object], ...]) -> None:
+        if not self._is_closed:
+            self.between_frames(*steps)
 
     def _wake(self) -> None:
         self._ticked = time.monotonic()
@@ -302,6 +319,13 @@ class Playback(QObject):
         if self.playing and not computing and self.time >= run.history.end:
             self._set_playing(False)
 
+    def _on_beat(self) -> None:
+        """Tasks that never found the window idle would break into its frames, and make each several times as long."""
+        if self._timer.interval() != _TASKS_TURN_MS and self.background.give_turn(_TASKS_TURN_MS):
+            self._timer.setInterval(_TASKS_TURN_MS)
+        else:
+            self._tick()
+
     def _tick(self) -> None:
         self.background.make_way()
         run, now = self.run, time.monotonic()
@@ -323,9 +347,11 @@ class Playback(QObject):
             self._timer.setInterval(interval)
         if not (computing or self.playing):
             self._timer.stop()
+        self.background.expect_frame(self._timer.remainingTime() if self.playing else math.inf)
         self.background.make_way()  # for the painting that follows
 
     def close(self) -> None:
+        self._is_closed = True
         self._timer.stop()
         self.opening.stop()
         self._rest.stop()

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from hetaro_gui.state.background import Background, Task
@@ -18,6 +19,7 @@ from solver.stepping.state import Notice
 
 # numpy shares the interpreter with the window, and must give way often. Compiled code runs beside it.
 _SLICE_SECONDS = {"numpy": 0.005, "compiled": 0.03}
+_DRAFT_SLICE_SECONDS = 0.2  # compiled: a whole draft, so that it needs the interpreter only before and after
 _REPORT_SECONDS = 0.1
 _REPORT_PART = 0.05  # of the time, at most; the figures of a thousand signals take half a second
 _MANY_SIGNALS = 50
@@ -47,6 +49,7 @@ class Run:
         self.courant = 0.0
         self.engine = ""
         self.task: Task | None = None
+        self.on_set_up: Callable[[], None] = lambda: None  # called on its thread, when only the steps are left
 
     @property
     def computing(self) -> bool:
@@ -71,6 +74,8 @@ class Run:
 
     def compute(self, task: Task) -> None:
         """Do the whole run on the thread of `task`."""
+        if not self._is_draft:
+            task.pause()  # setting up would hold up the frame that the window is painting
         scenario = without_records(self.history.frames.scenario) if self._is_draft else self.history.frames.scenario
         # On numpy two threads would only take turns, so the simulation does both directions itself.
         if not (scenario.opposite and (self.one_way or choice.ready_engine(scenario) == "compiled")):
@@ -96,14 +101,16 @@ class Run:
         batches, due = iter(simulation), time.monotonic() + _REPORT_SECONDS
         try:
             while (batch := next(batches, None)) is not None:
-                self.history.append(batch)
+                self.history.append(batch, partial(task.pause, for_window=not self._is_draft))
                 if simulation.time < self.scenario.run.duration and not self._is_draft:
                     self.checkpoints.offer(simulation)
                 self.courant = simulation.courant
                 if time.monotonic() > due and not self._is_draft:
                     began, self.measures, self.notices = time.thread_time(), simulation.measures(), simulation.notices
                     due = time.monotonic() + max(_REPORT_SECONDS, (time.thread_time() - began) / _REPORT_PART)
-                self.engine, simulation.slice_seconds = simulation.engine, _SLICE_SECONDS[simulation.engine]
+                self.engine, at_once = simulation.engine, self._is_draft and simulation.engine == "compiled"
+                simulation.slice_seconds = _DRAFT_SLICE_SECONDS if at_once else _SLICE_SECONDS[self.engine]
+                self.on_set_up()
                 task.fraction = simulation.time / self.scenario.run.duration
                 task.pause(for_window=self.engine == "numpy")
                 if engine == "numpy" and task.fraction < 1 and choice.ready_engine(scenario) == "compiled":

@@ -73,7 +73,9 @@ class ShockWatch(QObject):
             due |= not playback.playing and playback.time > self.searched_until
         if due and self._task is None and (playback.playing or not playback.document.dragging):
             self.searched_until = float(frames.time[-1])
-            self._task = self._playback.background.start("", lambda task: find_shocks(frames, task.pause), self._take)
+            self._task = playback.background.start(
+                "", lambda task: find_shocks(frames, task.pause), self._take, heavy=True
+            )
 
     def _take(self, task: Task) -> None:
         birth = self.chosen and self.chosen.birth

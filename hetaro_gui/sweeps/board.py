@@ -1,6 +1,6 @@
 """A sweep's charts side by side, pointing at the same row."""
 
-from functools import partial
+from collections.abc import Iterator
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
@@ -14,7 +14,7 @@ from solver.studies.charts import Chart
 
 _GLYPHS = {"": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "P": "✚", "X": "✖"}  # by marker
 _MOST_COLUMNS = 4
-_NEXT_PLOT_MS = 70  # time to paint the last one, and for a frame of playback after that
+_PAUSE_MS = 45  # between two steps of the building: time to paint the last, and for a frame of playback
 
 
 def _legend(chart: Chart) -> QLabel:
@@ -30,6 +30,7 @@ def _legend(chart: Chart) -> QLabel:
 class Board(QWidget):
     pointed = Signal()
     picked = Signal(int)
+    building_on = Signal()  # a step of the building is about to begin
 
     def __init__(self, hint: str) -> None:
         super().__init__()
@@ -37,6 +38,9 @@ class Board(QWidget):
         self._charts: list[Chart] = []
         self.row = NO_ROW
         self._built: tuple[object, ...] = ()
+        self._steps: Iterator[bool] = iter(())
+        self._next_step = QTimer(self, interval=_PAUSE_MS, singleShot=True)
+        self._next_step.timeout.connect(self._build_on)
         waiting = label(hint, "muted", wrap=True)
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._cards = [card(waiting)]
@@ -54,14 +58,15 @@ class Board(QWidget):
         if self._built != (wanted := (sweep, [(chart.title, chart.label) for chart in charts], theme.current())):
             self._built = wanted
             self.clear()
+            self._steps = self._build(sweep, len(charts))
+            self._next_step.start()
         self._charts = charts
         for plot, chart in zip(self.plots, charts, strict=False):
             if chart.simulated:  # one from a formula is complete from the start
                 plot.show_chart(chart)
-        if not self.plots:
-            self._add_plot(sweep)
 
     def clear(self) -> None:
+        self._next_step.stop()
         for each in self._cards:
             self._layout.removeWidget(each)
             each.hide()  # first, since a closed plot cannot take the news that the mouse has left it
@@ -73,37 +78,38 @@ class Board(QWidget):
 
     @property
     def building(self) -> bool:
-        return len(self.plots) < len(self._charts)
+        return self._next_step.isActive()
 
-    def _add_plot(self, sweep: Sweep) -> None:
-        """One at a time, since building and painting them all at once would stall the window."""
-        charts, place, mapped = self._charts, len(self.plots), len(sweep.vary) == 2
-        columns = -(-len(charts) // (rows := -(-len(charts) // _MOST_COLUMNS)))
-        chart = shown = charts[place]
-        with_bar = mapped and chart is charts[-1]  # the maps share one scale
-        if with_bar and rows > 1:  # so low a bar has room only for the unit
-            chart = chart._replace(title=f"{chart.title}. {chart.label}", label=chart.unit)
-        if not place:  # all the room is shared out now, so that no chart moves when the next one comes
-            for across in range(_MOST_COLUMNS):
-                wider = mapped and across == (len(charts) - 1) % columns
-                self._layout.setColumnStretch(across, (4 + wider) * (across < columns))
-            for down in range(max(rows, self._layout.rowCount())):
-                self._layout.setRowStretch(down, int(down < rows))
-        plot, content = ChartPlot(sweep, chart, with_bar), QWidget()
-        plot.row_pointed.connect(self._point)
-        plot.row_picked.connect(self.picked)
-        content.setLayout(column(label(chart.title, "heading"), *([] if mapped else [_legend(chart)]), plot))
-        if rows > 1:
-            plot.setMinimumHeight(90)
-        self.plots.append(plot)
-        self._cards.append(card(content, margin=8))
-        self._layout.addWidget(self._cards[-1], *divmod(place, columns))
-        plot.show_chart(shown)
-        QTimer.singleShot(_NEXT_PLOT_MS, self, partial(self._go_on, plot, sweep))
+    def _build_on(self) -> None:
+        self.building_on.emit()
+        if next(self._steps, False):
+            self._next_step.start()
 
-    def _go_on(self, last: ChartPlot, sweep: Sweep) -> None:
-        if self.building and self.plots[-1] is last:  # or else other charts are wanted by now
-            self._add_plot(sweep)
+    def _build(self, sweep: Sweep, count: int) -> Iterator[bool]:
+        """In small steps, since building and painting all the plots at once would stall the window."""
+        mapped, columns = len(sweep.vary) == 2, -(-count // (rows := -(-count // _MOST_COLUMNS)))
+        # All the room is shared out now, so that no chart moves when the next one comes.
+        for across in range(_MOST_COLUMNS):
+            wider = mapped and across == (count - 1) % columns
+            self._layout.setColumnStretch(across, (4 + wider) * (across < columns))
+        for down in range(max(rows, self._layout.rowCount())):
+            self._layout.setRowStretch(down, int(down < rows))
+        for place in range(count):
+            chart, with_bar = self._charts[place], mapped and place == count - 1  # the maps share one scale
+            if with_bar and rows > 1:  # so low a bar has room only for the unit
+                chart = chart._replace(title=f"{chart.title}. {chart.label}", label=chart.unit)
+            self.plots.append(plot := ChartPlot(sweep, chart, with_bar))
+            plot.row_pointed.connect(self._point)
+            plot.row_picked.connect(self.picked)
+            yield True
+            content = QWidget()
+            content.setLayout(column(label(chart.title, "heading"), *([] if mapped else [_legend(chart)]), plot))
+            if rows > 1:
+                plot.setMinimumHeight(90)
+            self._cards.append(card(content, margin=8))
+            self._layout.addWidget(self._cards[-1], *divmod(place, columns))
+            plot.show_chart(self._charts[place])
+            yield place < count - 1
 
     def _point(self, index: int) -> None:
         if index != self.row:

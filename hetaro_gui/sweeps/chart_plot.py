@@ -1,5 +1,7 @@
 """One chart of a sweep: curves over one key, or a map over two."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -90,19 +92,25 @@ class ChartPlot(Plot):
             self.bar.setLevels(levels)
             self.bar.axis.setWidth(self._axis_width(levels[1]))
 
+    def _pixels(self, across: Iterable[float], upward: Iterable[float]) -> list[QPointF]:
+        to_pixels = self.box.childTransform() * self.box.sceneTransform()  # far quicker than `to_pixel` for each
+        return [to_pixels.map(QPointF(x, y)) for x, y in zip(across, upward, strict=True)]
+
     def pixels_of(self, rows: list[int]) -> list[QPointF]:
         """The middles of these rows' cells, or under curves their places along the axis."""
         across, *upward = charts.places(self.sweep, self.chart, rows)
         if upward:
-            return [self.to_pixel(x, y) for x, y in zip(across, upward[0], strict=True)]
-        return [QPointF(self.to_pixel(x, 0).x(), self.area().bottom() - 9) for x in across]
+            return self._pixels(across, upward[0])
+        foot = self.area().bottom() - 9
+        return [QPointF(each.x(), foot) for each in self._pixels(across, np.zeros(len(across)))]
 
     def _paint_points(self, painter: QPainter) -> None:
         for series in self.chart.series if not self._mapped and len(self.sweep) <= _MOST_POINTS else ():
             look = Look(series.colour or theme.current().text, series.marker)
-            for row in np.flatnonzero(np.isfinite(series.values) & (not series.guide)):
-                at = self.to_pixel(self.chart.axes[0].values[row], series.values[row])
-                paint_markers(painter, look, [at], (10 if row == self.row else 6) + 2 * bool(look.marker))
+            rows = np.flatnonzero(np.isfinite(series.values) & (not series.guide))
+            for size, some in ((6, rows[rows != self.row]), (10, rows[rows == self.row])):
+                centres = self._pixels(self.chart.axes[0].values[some], series.values[some])
+                paint_markers(painter, look, centres, size + 2 * bool(look.marker))
 
     def _paint_marks(self, painter: QPainter) -> None:
         if not self.chart.simulated:

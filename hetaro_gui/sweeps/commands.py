@@ -1,5 +1,6 @@
 """The Study menu's sweeps. Their windows are built on first use."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
@@ -28,13 +29,25 @@ class Sweeps(QObject):
         ]
         workspace.session.closed.connect(self._dispose)
 
-    def _show(self, kind: str) -> "SweepDialog":
+    def _built(self, kind: str) -> "SweepDialog":
         if kind not in self.dialogs:
             from hetaro_gui.sweeps.dialog import SweepDialog
 
             self.dialogs[kind] = SweepDialog(self._workspace, study=kind == "study")
-        self.dialogs[kind].come_forward()
         return self.dialogs[kind]
+
+    def _show(self, kind: str) -> None:
+        """The study also runs, unless its results are up to date."""
+
+        def show() -> None:
+            self._built(kind).come_forward()
+            if kind == "study":
+                self._built(kind).catch_up()
+
+        if kind in self.dialogs:
+            show()
+        else:
+            self._workspace.open_dialog(NEEDED, "hetaro_gui.sweeps.dialog", partial(self._built, kind), show)
 
     def losses(self) -> list[str]:
         """What quitting would lose, as sentences."""
@@ -42,10 +55,10 @@ class Sweeps(QObject):
         return [f"The results of the {kind} are not exported." for kind in kinds]
 
     def sweep(self) -> None:
-        self._workspace.session.background.after_importing(NEEDED, lambda: self._show("sweep"))
+        self._show("sweep")
 
     def study(self) -> None:
-        self._workspace.session.background.after_importing(NEEDED, lambda: self._show("study").catch_up())
+        self._show("study")
 
     def study_street(self) -> None:
         self._workspace.files.open(STREET)

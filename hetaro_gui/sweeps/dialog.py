@@ -82,6 +82,7 @@ class SweepDialog(QDialog):
         self.form.changed.connect(self._on_edit)
         self.board.pointed.connect(self._show_reading)
         self.board.picked.connect(self._open)
+        self.board.building_on.connect(workspace.session.background.make_way)
         workspace.document.changed.connect(self._follow)
         workspace.preferences.changed.connect(self._follow)
 

@@ -181,10 +181,10 @@ class Plot(pg.PlotWidget):
         return dots
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        self.taken = []
+        self.taken, area = [], self.area()
         for overlay in (*self.overlays, self._paint_key_cursor):
             painter.save()
-            painter.setClipRect(self.area(), Qt.ClipOperation.IntersectClip)
+            painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(self._small)
             try:

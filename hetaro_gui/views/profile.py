@@ -26,6 +26,8 @@ _MOST_TAGS = 4
 
 
 class ProfileView(View):
+    repeats_drawing = True
+
     def __init__(self, session: Session, quantity: str) -> None:
         super().__init__(session)
         self.quantity = Choice(QUANTITY_NAMES, "The quantity in this plot")

@@ -13,14 +13,13 @@ from hetaro_gui.state.document import same_road
 from hetaro_gui.state.session import Session
 from hetaro_gui.views.road_course import Course, Loop, Rows
 from hetaro_gui.views.road_paint import Ground, paint_vehicles
-from hetaro_gui.views.view import View
+from hetaro_gui.views.view import DRAG_MS, View
 from hetaro_gui.widgets import theme
 from solver.analysis.traffic import Placer, most_vehicles, vehicles_per_length, widest_of
 from solver.elements.element import Gate
 from solver.style import CLASS_NAMES, looks_of, one_of
 
 _MARGIN = 14
-_DRAG_MS = 60  # between two pictures during a drag, which leaves the time to the drawing and its forecast
 _REACH = 4.0  # pixels by which the pointer may miss a vehicle
 _MOST_KEY_LINES = 3
 _ICON = 9.0  # pixels to a metre in the key
@@ -53,7 +52,7 @@ class RoadView(View):
         self._key_lines = 1
         self._laid_out = self._placed = False
         self._painted = session.scenario, tuple[object, ...](), QPixmap()  # the last backdrop, and what it was made of
-        self._later = QTimer(self, interval=_DRAG_MS, singleShot=True)
+        self._later = QTimer(self, interval=DRAG_MS, singleShot=True)
         self._later.timeout.connect(self.update)
 
     def show_scenario(self) -> None:

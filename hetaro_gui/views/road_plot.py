@@ -18,21 +18,19 @@ from solver.results import Frames
 from solver.style import CLASS_NAMES
 
 
-def paint_lamp(painter: QPainter, foot: QPointF, red: bool) -> None:
-    """A disc with a bar for red and an arrow for green, since not everyone can tell the colours apart."""
-    colours, size = theme.current(), theme.scaled(6)
-    centre = foot - QPointF(0, size + 3)
+def paint_lamps(painter: QPainter, feet: Sequence[QPointF], red: bool) -> None:
+    """Discs with a bar for red and arrows for green, since not everyone can tell the colours apart."""
+    colours, size, white = theme.current(), theme.scaled(6), QColor("white")
+    centre, bar = QPointF(0, -size - 3), QRectF(-0.65 * size, -1.2 * size - 3, 1.3 * size, 0.4 * size)
+    arrow = QPolygonF([centre + QPointF(*corner) * size for corner in ((-0.6, -1), (1.3, 0), (-0.6, 1))])
     painter.setPen(pen(colours.card))
     painter.setBrush(QColor(colours.red if red else colours.green))
-    if red:
-        painter.drawEllipse(centre, size, size)
-        painter.fillRect(
-            QRectF(centre.x() - 0.65 * size, centre.y() - 0.2 * size, 1.3 * size, 0.4 * size), QColor("white")
-        )
-    else:
-        painter.drawPolygon(
-            QPolygonF([centre + QPointF(*corner) * size for corner in ((-0.6, -1), (1.3, 0), (-0.6, 1))])
-        )
+    for foot in feet:
+        if red:
+            painter.drawEllipse(foot + centre, size, size)
+            painter.fillRect(bar.translated(foot), white)
+        else:
+            painter.drawPolygon(arrow.translated(foot))
 
 
 class RoadPlot(Plot):
@@ -138,9 +136,8 @@ class RoadPlot(Plot):
     def paint_features(self, painter: QPainter) -> None:
         """Mark the elements of the forward direction."""
         scenario, colours, area = self.session.scenario, theme.current(), self.area()
-        grid = scenario.grid
-
-        left, per_metre = self.pixel_of(0), (self.pixel_of(grid.length) - self.pixel_of(0)) / grid.length
+        grid, left = scenario.grid, self.pixel_of(0)
+        per_metre = (self.pixel_of(grid.length) - left) / grid.length
 
         def upright(position: float) -> QLineF:
             x = left + per_metre * grid.snapped(position)
@@ -156,13 +153,14 @@ class RoadPlot(Plot):
         painter.setPen(pen("#909090", 1.2, Qt.PenStyle.DashLine))
         for detector in self.told_apart(scenario.detector):
             painter.drawLine(upright(detector.position))
-        for signal, red in zip(self.gates(), self.lights(), strict=True):
-            line, half = upright(signal.position), colours.scale * (1.0 if red else 0.6)
-            # Qt fills a rectangle many times sooner than it strokes a wide line.
-            bar = QRectF(line.p1(), line.p2()).adjusted(-half, 0, half, 0)
-            painter.fillRect(bar, QColor(colours.red if red else colours.green))
+        lights = list(zip(self.gates(), self.lights(), strict=True))
+        for red in {red for _, red in lights}:
+            lines = [upright(signal.position) for signal, its_red in lights if its_red == red]
+            half, colour = colours.scale * (1.0 if red else 0.6), QColor(colours.red if red else colours.green)
+            for line in lines:  # Qt fills a rectangle many times sooner than it strokes a wide line
+                painter.fillRect(QRectF(line.x1() - half, line.y1(), 2 * half, line.dy()), colour)
             if self._one_moment:
-                paint_lamp(painter, line.p2(), red)
+                paint_lamps(painter, [line.p2() for line in lines], red)
 
 
 class SharedZoom(QObject):

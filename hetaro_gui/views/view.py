@@ -1,6 +1,6 @@
 """What every view has in common."""
 
-from PySide6.QtCore import QPoint, Signal
+from PySide6.QtCore import QPoint, QTimer, Signal
 from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -8,17 +8,22 @@ from hetaro_gui.state.session import Session
 from hetaro_gui.views.key import Key
 from hetaro_gui.widgets.header import Header
 
+DRAG_MS = 60  # between two pictures of a lesser view in a drag, which leaves the time to the hand and the forecast
+
 
 class View(QWidget):
     """Follows the session through three hooks. A hidden view costs nothing, and catches up when shown."""
 
     wanted = Signal()  # it should come into sight
     header: Header | None = None
+    repeats_drawing = False  # whether at time 0 it shows only what the editor shows
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.preferences = session, session.preferences
-        session.restarted.connect(self.refresh)
+        self._catching_up = QTimer(self, interval=DRAG_MS, singleShot=True)
+        self._catching_up.timeout.connect(self.refresh)
+        session.restarted.connect(self._on_restart)
         session.preferences.changed.connect(self.refresh)
         session.grown.connect(self._on_growth)
         session.moved.connect(self._on_move)
@@ -55,22 +60,31 @@ class View(QWidget):
         """For a view that has no layout, and paints itself: paint it for a file or the clipboard."""
         self.render(painter, QPoint())
 
+    def _on_restart(self) -> None:
+        session = self.session
+        if not (self.repeats_drawing and session.document.drawing) or session.time or session.playing:
+            self.refresh()
+        elif not self._catching_up.isActive():
+            self._catching_up.start()
+
     def refresh(self) -> None:
+        self._catching_up.stop()
         if self.isVisible():
             self.show_scenario()
             self.show_history()
             self.show_frame()
 
     def _on_growth(self) -> None:
-        if self.isVisible():
+        if self.isVisible() and not self._catching_up.isActive():
             self.show_history()
 
     def _on_finding(self) -> None:
         self._on_growth()
-        self._on_move()
+        if not self.session.playing or self.session.held or self.session.behind:  # or the next frame is about to come
+            self._on_move()
 
     def _on_move(self) -> None:
-        if self.isVisible():
+        if self.isVisible() and not self._catching_up.isActive():
             self.show_frame()
 
     def showEvent(self, event: QShowEvent) -> None:

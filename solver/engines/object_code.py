@@ -1,4 +1,4 @@
-"""A program's time loop as an object file. Loading one needs llvmlite alone, which starts ten times sooner than numba."""
+"""A program's time loop as an object file. Loading one needs llvmlite alone, which starts far sooner than numba."""
 
 import ctypes
 import hashlib

@@ -4,6 +4,7 @@ Format 2 only adds keys and kinds of value to format 1, so both are read alike.
 """
 
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any
 
 from solver.elements import ELEMENTS
@@ -61,7 +62,6 @@ def _table(section: Section, name: str, newer: list[str]) -> dict[str, Any]:
             value = _table(value, key if field and not name else "a newer table", newer)
         elif key in ELEMENTS and not name:
             value = list(value)
-            newer += [key] * any(_is_newer(each, key) for each in value)
         table[(field and field.alias) or key] = str(value) if isinstance(value, Formula) else value
     return table
 
@@ -73,17 +73,17 @@ def _is_newer(element: Section, name: str) -> bool:
     return bool(newer)
 
 
-def tables_of(scenario: Section, opened: Callable[[str, int], bool] = lambda name, number: True) -> dict[str, Any]:
-    """The tables of its file, less its options, in the order in which they are written: plain keys come first.
-
-    An element that is not `opened` stands in place of its table.
-    """
-    newer: list[str] = []
-    tables = _table(scenario, "", newer)
-    newer += ["width" for each in tables.get("narrowing", ()) if not 0.001 <= each.width <= tables["road"]["width"]]
-    tables["format"] = NEWEST if newer else 1
+def tables_to_change(scenario: Section, opened: Callable[[str, int], bool]) -> dict[str, Any]:
+    """The tables of its file, less its options. An element that is not `opened` stands in place of its table."""
+    tables = _table(scenario, "", [])
     for name in ELEMENTS.keys() & tables.keys():
         tables[name] = [_table(each, name, []) if opened(name, n) else each for n, each in enumerate(tables[name])]
+    return tables
+
+
+def tables_of(scenario: Section) -> dict[str, Any]:
+    """All of those, in the order in which they are written: plain keys come first."""
+    tables = tables_to_change(scenario, lambda name, number: True) | {"format": format_of(scenario)}
 
     def place(key: str) -> tuple[bool, bool, bool, bool]:
         return key not in _FIRST, isinstance(tables[key], dict | list), key in _ENDS, key in ELEMENTS
@@ -93,4 +93,7 @@ def tables_of(scenario: Section, opened: Callable[[str, int], bool] = lambda nam
 
 def format_of(scenario: Section) -> int:
     """The oldest format that can hold it."""
-    return int(tables_of(scenario, lambda name, number: False)["format"])
+    tables = _table(scenario, "", newer := list[str]())
+    newer += ["width" for each in tables.get("narrowing", ()) if not 0.001 <= each.width <= tables["road"]["width"]]
+    elements = ((each, name) for name in ELEMENTS for each in tables.get(name, ()))
+    return NEWEST if newer or any(starmap(_is_newer, elements)) else 1

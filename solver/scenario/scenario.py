@@ -77,7 +77,7 @@ class Scenario(Schema):
 
         A table, such as {"car": {"max_speed": 12}}, changes only the keys that it names.
         """
-        tables = formats.tables_of(self, keys.reached_by(changes))  # the other elements need no checking again
+        tables = formats.tables_to_change(self, keys.reached_by(changes))  # the other elements need no second check
         return build(keys.apply_changes(tables | {"option": self.option}, changes))
 
     @derived

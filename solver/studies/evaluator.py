@@ -15,6 +15,7 @@ from solver.engines import choice
 from solver.errors import ScenarioError, require_type
 from solver.scenario import Scenario, validation
 from solver.studies.cluster import dask_executor
+from solver.studies.giving_way import GIVE_WAY
 from solver.studies.job import Changes, Measure, Outcome, Report, failure, run_job
 from solver.studies.processes import Children
 
@@ -122,6 +123,7 @@ class Evaluator:
         self._steps += count * validation.expected_steps(typical)
         engine, runs, threads = self._engine, self._runs_per_worker, self._workers
         run: Callable[..., Outcome] = run_job
+        give_way = GIVE_WAY.get()
         # With an executor, only its workers know whether they have a compiler.
         if self._executor is None and choice.engine_for_runs(engine, typical, runs, lambda: report(0.0)) == "numpy":
             engine = "numpy"
@@ -132,7 +134,7 @@ class Evaluator:
                 return self._executor.submit(run_job, *job, measure, engine, runs)
             if threads not in self._pools:
                 self._pools[threads] = ThreadPoolExecutor(threads, thread_name_prefix="evaluator")
-            return self._pools[threads].submit(self._watch, index, partial(run, *job, measure, engine, runs))
+            return self._pools[threads].submit(self._watch, index, partial(run, *job, measure, engine, runs), give_way)
 
         futures = ((submit(index, job), index) for index, job in enumerate(jobs))
         most = _QUEUED_PER_THREAD * self._workers if self._executor is None else _IN_FLIGHT
@@ -142,11 +144,12 @@ class Evaluator:
             self.close()
             raise
 
-    def _watch(self, index: int, run: Callable[..., Outcome]) -> Outcome:
+    def _watch(self, index: int, run: Callable[..., Outcome], give_way: Callable[[], None]) -> Outcome:
         def report(fraction: float) -> None:
             if self._stopping.is_set():
                 raise CancelledError
             self._running[index] = fraction
+            give_way()
 
         try:
             report(0.0)

@@ -18,7 +18,7 @@ from pathlib import Path
 ENGINES = ("auto", "numpy")
 CASES = {
     "launch": [("auto", "launch")],
-    "forecast": [("auto", "forecast", "first-shock"), ("auto", "forecast", "coupled")],
+    "forecast": [("auto", *case) for case in itertools.product(("forecast", "drawing"), ("first-shock", "coupled"))],
     "arterial": [("auto", "arterial", "signal"), ("auto", "arterial", "slider")],
     "playback": [
         (engine, "playback", *case)
@@ -157,8 +157,12 @@ def signal_drag(user, number, count, step):
     return [partial(QTest.mouseMove, user.canvas.viewport(), grip + QPoint(step * n, 0)) for n in range(1, count + 1)]
 
 
+def scene_named(scene):
+    return ("paper-congested-20", COUPLED) if scene == "coupled" else (scene, {"run.duration": 60})
+
+
 def forecast(scene):
-    user = open_window(*(("paper-congested-20", COUPLED) if scene == "coupled" else (scene, {"run.duration": 60})))
+    user = open_window(*scene_named(scene))
     user.settle()
     spans = []
     for move in stroke(user, 64):
@@ -168,6 +172,31 @@ def forecast(scene):
         paint_when(user, lambda: user.session.outlook.scenario is user.scenario and user.session.outlook.complete)
         spans.append(clocks() - began)
     tell(f"Mouse move to painted forecast, {scene}, 400 cells, 60 s", spans, "25 ms")
+
+
+def drawing(scene):
+    """A stroke that does not wait for its forecasts."""
+    user = open_window(*scene_named(scene))
+    user.settle()
+    draw_on(user, scene)
+
+
+def draw_on(user, what):
+    """Two seconds of drawing, with a move every 16 ms."""
+    from user import wait
+
+    landed, spans = [], []
+    user.session.forecast.landed.connect(lambda: landed.append(time.perf_counter()))
+    moves, start = stroke(user, 120), time.perf_counter()
+    for move in moves:
+        began = clocks()
+        move()
+        paint_when(user, lambda: True)
+        spans.append(clocks() - began)
+        wait(max(round(16 - spans[-1][0]), 1))
+    rate, cells = len(landed) / (time.perf_counter() - start), user.session.outlook.scenario.run.cells
+    tell(f"Mouse move to painted stroke, {what}", spans, "fluid, such as 25 ms")
+    print(f"  meanwhile {rate:.1f} forecasts/s, of {cells} cells; no target")
 
 
 def arterial(what):
@@ -196,7 +225,7 @@ def arterial(what):
 
 
 def first():
-    """Two seconds of drawing, with a move every 16 ms, while the compiler works for the first time."""
+    """Drawing while the compiler works for the first time."""
     from user import wait
 
     with tempfile.TemporaryDirectory() as cache:
@@ -205,21 +234,10 @@ def first():
 
         user = open_window("first-shock", ready=False)
         wait(500)
-        landed, spans = [], []
-        user.session.forecast.landed.connect(lambda: landed.append(time.perf_counter()))
-        moves, start = stroke(user, 120), time.perf_counter()
-        for move in moves:
-            began = clocks()
-            move()
-            paint_when(user, lambda: True)
-            spans.append(clocks() - began)
-            wait(max(round(16 - spans[-1][0]), 1))
-        rate, cells = len(landed) / (time.perf_counter() - start), user.session.outlook.scenario.run.cells
+        draw_on(user, "first launch")
         for compiler in MACHINE_CODE.compilers.values():
             compiler._child.kill()
             compiler._child.wait()
-    tell("First launch, mouse move to painted stroke", spans, "fluid, such as 25 ms")
-    print(f"First launch, while drawing: {rate:.1f} forecasts/s, of {cells} cells; no target")
 
 
 def tell_stalls(what, paints):
