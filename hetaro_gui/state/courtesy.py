@@ -11,6 +11,7 @@ import time
 from typing import Any
 
 _LONGEST_WAIT = 0.05  # s; a window that is never idle must not starve the work
+_FAIR_WAIT = 0.022  # s
 _OWN_TURN = 0.005  # s for which the work at least goes on after a wait, even if the window is busy
 _POLL = 0.0005  # s; an Event has a lock, which the waiting thread might hold already
 _NAP, _NAP_EVERY = 0.0002, 0.004  # s
@@ -22,8 +23,8 @@ class Courtesy:
 
     def __init__(self) -> None:
         self.busy, self._rests = False, 0
-        self._busy_at = self._rested_at = self._turn_ends = self._nap_due = self._frame_due = -math.inf
-        self._waiting: list[None] = []  # one for each thread that is waiting now
+        self._busy_at = self._turn_ends = self._nap_due = self._frame_due = -math.inf
+        self._waiting_since: list[float] = []  # of each thread that is waiting now
 
     def make_way(self) -> None:
         self.busy, self._busy_at = True, time.monotonic()
@@ -38,11 +39,11 @@ class Courtesy:
 
     @property
     def owes_turn(self) -> bool:
-        """Whether threads are waiting that have had next to no time since the last frame."""
-        return bool(self._waiting) and (self.busy or self._frame_due - self._rested_at < 0.5 * _OWN_TURN)
+        """Whether a thread has waited for longer than one frame should take."""
+        return min(self._waiting_since, default=math.inf) < time.monotonic() - _FAIR_WAIT
 
     def rest(self) -> None:
-        self.busy, self._rests, self._rested_at = False, self._rests + 1, time.monotonic()
+        self.busy, self._rests = False, self._rests + 1
 
     def _is_frame_due(self, now: float) -> bool:
         return self._frame_due <= now < self._frame_due + _LONGEST_WAIT
@@ -56,12 +57,12 @@ class Courtesy:
         """Return once the window has been idle, if only for a moment, or has had its turn."""
         self._nap(began := time.monotonic())
         rests = self._rests
-        self._waiting.append(None)
+        self._waiting_since.append(began)
         while (now := time.monotonic()) < began + _LONGEST_WAIT and (
             (self.busy and self._rests == rests) or self._is_frame_due(now)
         ):
             time.sleep(_POLL)
-        self._waiting.pop()
+        self._waiting_since.remove(began)
 
     def _on_call(self, *_: Any) -> None:
         if (began := time.monotonic()) < self._turn_ends:
