@@ -94,6 +94,8 @@ def tune(name: str) -> None:
     if numba.version_info.short not in _KNOWN_VERSIONS:
         binding.set_option("hetaro", "-force-vector-interleave=2")
         return
+    # LLVM would leave a loop of under 16 rounds unvectorised, such as that over the samples of a junction's search.
+    binding.set_option("hetaro", "-vectorizer-min-trip-count=2")
 
     @_replace(lowering.Lower, "lower_block")
     def lower_block(usual: Any, lower: Any, block: Any) -> None:
