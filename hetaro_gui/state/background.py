@@ -150,6 +150,7 @@ class Background(QObject):
         if isinstance(task, Task) and task in self.tasks:
             task.wait()
             self.tasks.remove(task)
+            self.make_way()
             self.changed.emit()
             on_done, task.on_done = task.on_done, None
             if on_done and not task.cancelled:

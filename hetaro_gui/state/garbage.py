@@ -10,13 +10,14 @@ from functools import cache
 from PySide6.QtCore import QCoreApplication, QTimer
 
 _TICK_MS = 200
-_FULL_EVERY = 100  # collections of the middle generation; a full one costs several frames
+_MIDDLE_EVERY = 2  # collections of the young generation; what a figure allocates in ten would cost two frames
+_FULL_EVERY = 300  # collections of the middle generation; a full one costs several frames
 
 
 def _collect_if_due() -> None:
-    (young, middle, old), (young_limit, middle_limit, _) = gc.get_count(), gc.get_threshold()
-    if young > young_limit:
-        gc.collect(2 if old > _FULL_EVERY else 1 if middle > middle_limit else 0)
+    young, middle, old = gc.get_count()
+    if young > gc.get_threshold()[0]:
+        gc.collect(2 if old > _FULL_EVERY else 1 if middle > _MIDDLE_EVERY else 0)
 
 
 @cache

@@ -33,27 +33,27 @@ class History:
         # A draft's cells can be long, and a cell changes little before a vehicle has crossed it.
         self.watch_every = watch_interval(self.keep_every, crossing / scenario.run.cells if most_frames else 0.0)
         self.means = TimeMeans(start, _DRAFT_SPANS if most_frames else SPANS)
-        arrays = (start.time, start.recorded, start.cells, start.gauges)
-        size = min(room, wanted) + 2 * len(scenario.edit)
-        store: list[Any] = [np.empty((size, *array.shape[1:]), array.dtype) for array in arrays]
-        self._store = Frames(scenario, *store)
-        self._count = 0
+        self._room = min(room, wanted) + 2 * len(scenario.edit)
+        self._store, self._count = start.take([0]), 1
         quantities = [*product(scenario.classes, ("density", "speed", "flow")), ("car", "occupancy")]
         self.peaks, self._broad_peaks = dict.fromkeys(quantities, 0.0), dict.fromkeys(quantities, 0.0)
         self._is_draft = most_frames is not None
         self._unmeasured = self._is_draft  # a draft is read only once it is whole, and mostly not for its peaks
-        self._keep(start, [0])
+        if not self._is_draft:
+            self._measure(self._store)
 
     def __len__(self) -> int:
         return self._count
 
     @property
     def frames(self) -> Frames:
-        return self._store.take(slice(self._count))
+        count = self._count  # first, since the store may be replaced by a larger one
+        return self._store.take(slice(count))
 
     @property
     def end(self) -> float:
-        return float(self._store.time[self._count - 1])
+        count = self._count
+        return float(self._store.time[count - 1])
 
     def append(self, batch: Frames, pause: Callable[[], None] = lambda: None) -> None:
         """Take in the next frames. `pause` is called now and then."""
@@ -74,12 +74,23 @@ class History:
     def take_over(self, other: "History", state: Any) -> None:
         """Begin with what `other`, the history of a run with the same past, held at that `state`."""
         count, means, peaks, broad_peaks = state
+        self._make_room()
         for name in _ARRAYS:
             getattr(self._store, name)[:count] = getattr(other._store, name)[:count]
         self.means.take_over(other.means, means)
         self.peaks, self._broad_peaks, self._count = dict(peaks), dict(broad_peaks), count
 
+    def _make_room(self) -> None:
+        """Only once it is needed: a drag makes a history at every move, and fills few of them."""
+        if len(self._store) < self._room:
+            starts = [getattr(self._store, name) for name in _ARRAYS]
+            store: list[Any] = [np.empty((self._room, *start.shape[1:]), start.dtype) for start in starts]
+            for array, start in zip(store, starts, strict=True):
+                array[:1] = start
+            self._store = Frames(self._store.scenario, *store)
+
     def _keep(self, source: Frames, wanted: list[int]) -> None:
+        self._make_room()
         batch = self._store.take(place := slice(self._count, self._count + len(wanted)))
         for name in _ARRAYS:  # in its default mode, take would go through a copy
             np.take(getattr(source, name), wanted, axis=0, out=getattr(batch, name), mode="clip")

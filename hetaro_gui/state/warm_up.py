@@ -1,7 +1,7 @@
 """Getting the compiled engine ready while the user looks around."""
 
 from hetaro_gui.state.background import Background, Task
-from solver.engines import choice
+from solver.engines import cache, choice
 from solver.engines.machine_code import MACHINE_CODE
 from solver.programs import default_program_names, program_of
 from solver.scenario import Scenario
@@ -36,6 +36,7 @@ class WarmUp:
                 return
 
     def _start(self, name: str) -> None:
+        cache.folder()  # its first call imports a module, and the window would wait for a task that had begun that
         self._task = self._background.start(
             "", lambda task: MACHINE_CODE.wait_for(name, task.pause), self._finish, heavy=True
         )
