@@ -272,3 +272,17 @@ def test_dotted_keys_reach_into_a_side_road():
         {"position": 90, "leaving": {"car": 0.4}, "joining": {"car": 0.1, "bus": 0.01}}
     ]
     assert case.updated({"vehicle.bus": None}).to_dict()["side_road"][0]["joining"] == {"car": 0.1}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_where_a_junctions_search_begins_does_not_change_what_it_finds(seed, compile_programs):
+    compile_programs("muscl-triangular")
+    street = solver.load("city-street", {"run.duration": 120, "run.warm_up": 0})
+    simulation = solver.Simulation(street, "compiled", slice_seconds=0)
+    random, batches, searched = np.random.default_rng(seed), [], 0
+    for batch in simulation:
+        batches.append(batch)
+        last_results = simulation._state.work.sonic
+        searched += np.count_nonzero(last_results % 2 == 1)
+        last_results[:] = 2 * random.integers(0, 2**19, len(last_results))
+    assert searched > 10 and np.array_equal(joined(batches).cells, solver.simulate(street, "compiled").cells)

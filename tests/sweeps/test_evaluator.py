@@ -1,3 +1,4 @@
+import contextvars
 import multiprocessing
 import os
 import subprocess
@@ -13,6 +14,7 @@ import solver
 from solver import ScenarioError, Sweep
 from solver.studies import evaluator
 from solver.studies.evaluator import Evaluator
+from solver.studies.giving_way import GIVE_WAY
 from solver.studies.processes import Children
 
 SHARES = {"motorcycle_share": [0.1, 0.3, 0.5, 0.7, 0.9]}
@@ -199,3 +201,13 @@ with evaluator.Evaluator("numpy") as pool:
 """)
     environment = {**os.environ, "PYTHONPATH": str(Path(solver.__file__).parents[1])}
     assert subprocess.check_output([sys.executable, tmp_path / "script.py"], env=environment).split() == [b"True"]
+
+
+def test_the_threads_of_a_study_give_way_as_the_thread_that_starts_it_asks():
+    asked, context = set(), contextvars.copy_context()
+    context.run(GIVE_WAY.set, lambda: asked.add(threading.current_thread().name))
+    scenario = solver.load("paper-congested-20", {"run.duration": 1})
+    Sweep(scenario, SHARES).run(workers=2)
+    assert not asked
+    context.run(Sweep(scenario, SHARES).run, workers=2)
+    assert asked and all(name.startswith("evaluator") for name in asked)

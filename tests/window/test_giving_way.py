@@ -1,0 +1,107 @@
+"""Who has the interpreter when. The clock here is made up, so no test depends on the machine's speed."""
+
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+from user import wait, wait_until
+
+import solver
+from hetaro_gui.state import courtesy
+from hetaro_gui.state.history import History
+from solver.simulation import first_frame
+
+
+class Clock:
+    """Time passes only in sleep. `meanwhile` is what the window does then."""
+
+    def __init__(self):
+        self.now, self.meanwhile = 0.0, lambda: None
+
+    def monotonic(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += seconds
+        self.meanwhile()
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr(courtesy, "time", made_up := Clock())
+    return made_up
+
+
+def test_work_does_not_wait_for_an_idle_window_or_for_a_frame_that_is_not_yet_due(clock):
+    (window := courtesy.Courtesy()).expect_frame(0.016)
+    window.wait()
+    assert clock.now == 0
+
+
+def test_work_waits_until_the_window_has_rested_even_if_it_is_busy_again_at_once(clock):
+    (window := courtesy.Courtesy()).make_way()
+    clock.meanwhile = lambda: clock.now > 0.01 and (window.rest(), window.make_way())
+    window.wait()
+    assert clock.now == pytest.approx(0.01, abs=0.001)
+
+
+@pytest.mark.parametrize("begin", [courtesy.Courtesy.make_way, partial(courtesy.Courtesy.expect_frame, seconds=0)])
+def test_a_window_that_never_rests_is_told_that_it_owes_a_turn_and_cannot_starve_the_work(clock, begin):
+    begin(window := courtesy.Courtesy())
+    owed = []
+    clock.meanwhile = lambda: owed.append(window.owes_turn)
+    window.wait()
+    assert clock.now == pytest.approx(0.05, abs=0.001)
+    assert not owed[0] and owed[-1] and not window.owes_turn
+
+
+def test_work_without_pauses_is_watched_only_while_the_window_has_been_busy_lately(clock):
+    window, tracer = courtesy.Courtesy(), sys.gettrace()
+    sys.settrace(None)
+    try:
+        window.make_way()
+        window.wait_at_every_call()
+        while_busy = sys.gettrace()
+        clock.now += 2
+        window.wait_at_every_call()
+        later = sys.gettrace()
+    finally:
+        sys.settrace(tracer)
+    assert while_busy is not None and later is None
+
+
+def test_steps_are_spread_over_frames_only_during_playback_and_end_with_the_window(launch):
+    session, done = launch().session, []
+    steps = [partial(done.append, number) for number in range(3)]
+    session.between_frames(*steps)
+    assert done == [0, 1, 2]
+    session.play()
+    session.between_frames(*steps)
+    assert done[3:] == [0]
+    wait_until(lambda: done[3:] == [0, 1, 2])
+    session.between_frames(*steps)
+    session.close()
+    wait(150)
+    assert done[6:] == [0]
+
+
+def test_a_profile_follows_a_stroke_a_moment_later_without_the_release(user):
+    def highest():
+        return user.window.density.curves["car"].yData.max()
+
+    before = highest()
+    user.drag((20, 0.95), (60, 0.95), release=False)
+    assert highest() == before
+    wait_until(lambda: highest() > before)
+    assert highest() == user.session.frame.car.density.max() and user.window.document.dragging
+
+
+def test_a_history_takes_no_room_before_it_fills_and_then_keeps_its_start():
+    start = first_frame(scenario := solver.load("paper-congested-20", {"run.duration": 3}))
+    history = History(start)
+    assert history.frames.cells.base.nbytes == start.cells.nbytes
+    assert history.peak("density", "car") == start.car.density.max()
+    for batch in solver.Simulation(scenario, "numpy"):
+        history.append(batch)
+    assert np.array_equal(history.frames.cells, solver.simulate(scenario).cells)
