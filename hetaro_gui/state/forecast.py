@@ -16,6 +16,7 @@ from solver.simulation import first_frame
 _FRAMES = 130
 _PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
 _HEAD_START = 0.006  # s for which the window waits, at most, while a compiled draft is set up
+_LONGEST_FINE_DRAFT = 0.5  # s; longer work should show its progress, as the run itself does
 
 
 def _compute_draft(asked: Frames, engine: str, set_up: threading.Event, task: Task) -> tuple[Run, bool]:
@@ -25,6 +26,11 @@ def _compute_draft(asked: Frames, engine: str, set_up: threading.Event, task: Ta
     run.on_set_up = set_up.set
     run.compute(task)
     return run, one_way or draft is not asked.scenario
+
+
+def _compute_fine_draft(asked: Frames, task: Task) -> tuple[Run, bool]:
+    (run := Run(asked, _FRAMES)).compute(task)
+    return run, False
 
 
 class Forecast(QObject):
@@ -40,6 +46,7 @@ class Forecast(QObject):
         self._background = background
         self.draft: Run | None = None  # the latest that is finished
         self.coarse = False  # whether that is cut down from what was asked for
+        self.fine = False  # whether the latest work is that of `refine`
         self._working: Task | None = None
         self._waiting: Frames | None = None
         self._began = 0.0
@@ -50,9 +57,23 @@ class Forecast(QObject):
 
     def request(self, start: Frames) -> None:
         self._waiting = start
-        if self._working and time.monotonic() > self._began + _PATIENCE:
+        if self.fine or time.monotonic() > self._began + _PATIENCE:
             self._stop()
         self._start_next()
+
+    def refine(self, start: Frames) -> bool:
+        """Start a draft with nothing cut down, if that is quick. It keeps few frames, so it ends before a run would."""
+        scenario = start.scenario
+        if is_heavy(scenario) or choice.ready_engine(scenario) == "numpy":
+            return False
+        if choice.expected_seconds(scenario, "compiled") > _LONGEST_FINE_DRAFT:
+            return False
+        self._working, self.fine = self._background.start("", partial(_compute_fine_draft, start), self._finish), True
+        return True
+
+    def stop_refining(self) -> None:
+        if self.fine:
+            self._stop()
 
     def stand_in(self, run: Run) -> None:
         """Show a finished run until the next draft lands."""
@@ -65,7 +86,7 @@ class Forecast(QObject):
     def _stop(self) -> None:
         if self._working:
             self._working.cancel()
-        self._working = None
+        self._working, self.fine = None, False
 
     def _start_next(self) -> None:
         if self._working or self._waiting is None:

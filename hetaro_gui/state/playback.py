@@ -189,9 +189,14 @@ class Playback(QObject):
         self.moved.emit()
 
     def _refine(self) -> None:
-        """Start the full run in mid-drag, once the mouse rests and its coarse forecast is on show."""
-        resting = not (self._rest.isActive() or self.forecast.busy)
-        if resting and self.forecast.draft and self.forecast.coarse and self.scenario is self.document.scenario:
+        """Once the mouse rests in mid-drag and its coarse forecast is on show, start a fine one, and then the run."""
+        forecast = self.forecast
+        if self._rest.isActive() or forecast.busy or self.scenario is not self.document.scenario or self.run.task:
+            return
+        if forecast.draft and forecast.coarse:
+            if self.behind or not forecast.refine(self.document.start):  # a later frame needs the run itself
+                self.compute()
+        elif forecast.fine:
             self.compute()
 
     def _take_forecast(self) -> None:
@@ -220,6 +225,7 @@ class Playback(QObject):
     def compute(self) -> None:
         """Start the run, if it has not started, without playing it."""
         if self.run.task is None:
+            self.forecast.stop_refining()
             self.run.start(self.background, self._on_end)
             self._unannounced = True
             self._wake()

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 from user import has_colour, pixels, wait, wait_until
 
 import solver
@@ -188,3 +190,44 @@ def test_a_long_run_plays_faster_until_the_user_chooses_a_speed(user):
     user.choose(user.window.transport.rate, 0.5)
     user.set("run.duration", "20")
     assert user.session.rate == 0.5
+
+
+@pytest.fixture
+def landings(launch, monkeypatch, compile_programs):
+    """A user who holds a signal of the arterial, and the cells and figures of each forecast that lands from then on."""
+    compile_programs("muscl-triangular")
+    monkeypatch.setenv("HETARO_ENGINE", "compiled")
+    user, landed = launch("arterial", forecast="on"), []
+    user.settle()
+    forecast = user.session.forecast
+    forecast.landed.connect(lambda: landed.append((forecast.draft.scenario, forecast.draft.measures)))
+    return user, landed
+
+
+@pytest.mark.slow
+def test_a_resting_mouse_gets_a_coarse_forecast_then_the_exact_figures_and_then_the_run(landings):
+    user, landed = landings
+    grip = user.plate("signal").center().toPoint()
+    user.drag(grip, grip + QPoint(30, 0), release=False)
+    wait_until(lambda: user.session.outlook is user.session.run and user.session.run.complete)
+    (coarse, one_way), (fine, exact) = landed
+    assert coarse.run.cells < 120 and "opposite" not in one_way
+    assert fine is user.scenario and "opposite" in exact and exact == user.session.run.measures
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("then", ["move", "release", "escape"])
+def test_a_fine_forecast_gives_way_to_whatever_the_user_does_next(landings, then):
+    user, landed = landings
+    forecast, grip = user.session.forecast, user.plate("signal").center().toPoint()
+    user.drag(grip, grip + QPoint(30, 0), release=False)
+    while not forecast.fine:
+        QApplication.processEvents()
+    first = user.scenario
+    if then == "move":
+        QTest.mouseMove(user.canvas.viewport(), grip + QPoint(60, 0))
+    else:
+        user.release() if then == "release" else user.keys("Escape")
+    wait_until(lambda: user.session.outlook is user.session.run and user.session.run.complete)
+    assert not any(scenario is first for scenario, _ in landed)
+    assert user.session.outlook.scenario is user.scenario and not user.session.forecast_note
