@@ -18,6 +18,13 @@ from solver.engines.object_code import target_machine
 _KNOWN_VERSIONS = ((0, 68),)
 # On Intel processors, gathering a vector from a table is slower than single loads, and LLVM uses half the width.
 _X86_PREFERENCES = "+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
+# The formulas in these modules are long chains, in which each operation waits for the last. Two vectors at once fill
+# those waits. Elsewhere that would only leave more cells over at the end of a loop.
+_LONG_FORMULAS = ("solver.models.paper", "solver.models.coupled.two_class")
+_LLVM_OPTIONS = (
+    "-vectorizer-min-trip-count=2",  # or a loop as short as that of a junction's search is not vectorised
+    "-epilogue-vectorization-minimum-VF=4",  # the cells that are left over go into a shorter vector
+)
 
 
 class _Distinct(ir.MDValue):
@@ -53,8 +60,8 @@ def _mark_loops(lower: Any, made: dict[int, list[Any]]) -> None:
             for each in instructions:
                 if each.opname in ("load", "store", "call"):
                     each.set_metadata("llvm.access.group", independent)
-            # The formulas are long chains in which each operation waits for the last. Two at once fill those waits.
-            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", number(2)]]
+            vectors = number(2 if lower.fndesc.modname.startswith(_LONG_FORMULAS) else 1)
+            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", vectors]]
         identity = _Distinct(module)
         identity.operands = (identity, *map(module.add_metadata, hints))
         for each in instructions:
@@ -94,8 +101,8 @@ def tune(name: str) -> None:
     if numba.version_info.short not in _KNOWN_VERSIONS:
         binding.set_option("hetaro", "-force-vector-interleave=2")
         return
-    # LLVM would leave a loop of under 16 rounds unvectorised, such as that over the samples of a junction's search.
-    binding.set_option("hetaro", "-vectorizer-min-trip-count=2")
+    for option in _LLVM_OPTIONS:
+        binding.set_option("hetaro", option)
 
     @_replace(lowering.Lower, "lower_block")
     def lower_block(usual: Any, lower: Any, block: Any) -> None:

@@ -56,11 +56,13 @@ def ring(model, cells, steps):
 
 def roe_beside_peer():
     print("Million cell updates/s: paper with Roe, beside PyClaw's shallow water")
-    for cells, steps, target in ((40, 1200, 50), (2000, 1200, 4), (100_000, 100, 3)):
+    # The paper's own run is so short that half of it is set-up. The longer one shows the steps by themselves.
+    for cells, steps, target in ((40, 1200, 50), (40, 24_000, 50), (2000, 1200, 4), (100_000, 100, 3)):
         scenario = ring("paper", cells, steps)
         times = best_times(lambda s=scenario: stepping(s), lambda c=cells, n=steps: peer.shallow_water(c, n))
         ours, theirs = (updates / seconds / 1e6 for seconds, updates in times)
-        print(f"{cells:9,} cells {ours:6.1f} against {theirs:5.2f}: {ours / theirs:5.2f}×, target {target}×")
+        print(f"{cells:9,} cells × {steps:6,} steps", end="")
+        print(f"{ours:6.1f} against {theirs:5.2f}: {ours / theirs:5.2f}×, target {target}×")
 
 
 def traffic_problem(cells):
