@@ -46,7 +46,7 @@ class Forecast(QObject):
         self._background = background
         self.draft: Run | None = None  # the latest that is finished
         self.coarse = False  # whether that is cut down from what was asked for
-        self.fine = False  # whether the latest work is that of `refine`
+        self.refining = False
         self._working: Task | None = None
         self._waiting: Frames | None = None
         self._began = 0.0
@@ -57,7 +57,7 @@ class Forecast(QObject):
 
     def request(self, start: Frames) -> None:
         self._waiting = start
-        if self.fine or time.monotonic() > self._began + _PATIENCE:
+        if self.refining or time.monotonic() > self._began + _PATIENCE:
             self._stop()
         self._start_next()
 
@@ -68,11 +68,14 @@ class Forecast(QObject):
             return False
         if choice.expected_seconds(scenario, "compiled") > _LONGEST_FINE_DRAFT:
             return False
-        self._working, self.fine = self._background.start("", partial(_compute_fine_draft, start), self._finish), True
+        self._working, self.refining = (
+            self._background.start("", partial(_compute_fine_draft, start), self._finish),
+            True,
+        )
         return True
 
     def stop_refining(self) -> None:
-        if self.fine:
+        if self.refining:
             self._stop()
 
     def stand_in(self, run: Run) -> None:
@@ -86,7 +89,7 @@ class Forecast(QObject):
     def _stop(self) -> None:
         if self._working:
             self._working.cancel()
-        self._working, self.fine = None, False
+        self._working, self.refining = None, False
 
     def _start_next(self) -> None:
         if self._working or self._waiting is None:
@@ -99,7 +102,7 @@ class Forecast(QObject):
             set_up.wait(_HEAD_START)
 
     def _finish(self, task: Task) -> None:
-        self._working = None
+        self._working, self.refining = None, False
         self.draft, self.coarse = task.result or (None, False)
         self._start_next()
         self.landed.emit()

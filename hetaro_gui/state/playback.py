@@ -189,14 +189,12 @@ class Playback(QObject):
         self.moved.emit()
 
     def _refine(self) -> None:
-        """Once the mouse rests in mid-drag and its coarse forecast is on show, start a fine one, and then the run."""
+        """Once the mouse rests in mid-drag and its coarse forecast is on show, start a fine one, or else the run."""
         forecast = self.forecast
         if self._rest.isActive() or forecast.busy or self.scenario is not self.document.scenario or self.run.task:
             return
-        if forecast.draft and forecast.coarse:
-            if self.behind or not forecast.refine(self.document.start):  # a later frame needs the run itself
-                self.compute()
-        elif forecast.fine:
+        # A frame after time 0 needs the run itself, since a draft keeps too few.
+        if forecast.draft and forecast.coarse and (self.behind or not forecast.refine(self.document.start)):
             self.compute()
 
     def _take_forecast(self) -> None:

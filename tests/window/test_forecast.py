@@ -205,11 +205,14 @@ def landings(launch, monkeypatch, compile_programs):
 
 
 @pytest.mark.slow
-def test_a_resting_mouse_gets_a_coarse_forecast_then_the_exact_figures_and_then_the_run(landings):
+def test_a_resting_mouse_gets_a_coarse_forecast_and_then_the_figures_of_the_run(landings):
     user, landed = landings
     grip = user.plate("signal").center().toPoint()
     user.drag(grip, grip + QPoint(30, 0), release=False)
-    wait_until(lambda: user.session.outlook is user.session.run and user.session.run.complete)
+    wait_until(lambda: len(landed) == 2)
+    assert user.session.run.task is None and not user.session.forecast_note
+    user.release()
+    user.settle()
     (coarse, one_way), (fine, exact) = landed
     assert coarse.run.cells < 120 and "opposite" not in one_way
     assert fine is user.scenario and "opposite" in exact and exact == user.session.run.measures
@@ -221,13 +224,12 @@ def test_a_fine_forecast_gives_way_to_whatever_the_user_does_next(landings, then
     user, landed = landings
     forecast, grip = user.session.forecast, user.plate("signal").center().toPoint()
     user.drag(grip, grip + QPoint(30, 0), release=False)
-    while not forecast.fine:
+    while not forecast.refining:
         QApplication.processEvents()
     first = user.scenario
     if then == "move":
         QTest.mouseMove(user.canvas.viewport(), grip + QPoint(60, 0))
     else:
         user.release() if then == "release" else user.keys("Escape")
-    wait_until(lambda: user.session.outlook is user.session.run and user.session.run.complete)
-    assert not any(scenario is first for scenario, _ in landed)
-    assert user.session.outlook.scenario is user.scenario and not user.session.forecast_note
+    wait_until(lambda: user.session.outlook.scenario is user.scenario and not user.session.background.tasks)
+    assert not any(scenario is first for scenario, _ in landed) and not user.session.forecast_note
