@@ -20,8 +20,6 @@ from solver.engines import cache
 def _compile(name: str, folder: str, fingerprint: str) -> None:
     if fingerprint != cache.FINGERPRINT:
         sys.exit("Hetaro's files have changed since it was started")
-    if hasattr(os, "nice"):
-        os.nice(5)
     # numba would colour an error for each overload that it passes over, and import scipy for its linear algebra.
     os.environ["NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING"], sys.modules["scipy"] = "1", None  # type: ignore[assignment]
     gc.disable()  # the process ends when it is done

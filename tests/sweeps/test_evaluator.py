@@ -12,6 +12,7 @@ import pytest
 
 import solver
 from solver import ScenarioError, Sweep
+from solver.child import start_python
 from solver.studies import evaluator
 from solver.studies.evaluator import Evaluator
 from solver.studies.giving_way import GIVE_WAY
@@ -192,6 +193,7 @@ def test_small_batches_add_up_to_compiled_code(ring, monkeypatch):
 def test_a_script_without_a_main_guard_can_send_its_own_measure(tmp_path):
     (tmp_path / "script.py").write_text("""
 import os, solver
+from solver.child import start_python
 from solver.studies import evaluator
 def worker(simulation):
     return os.getpid()
@@ -211,3 +213,13 @@ def test_the_threads_of_a_study_give_way_as_the_thread_that_starts_it_asks():
     assert not asked
     context.run(Sweep(scenario, SHARES).run, workers=2)
     assert asked and all(name.startswith("evaluator") for name in asked)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has priority classes in place of these")
+def test_a_child_has_a_lower_priority_in_the_same_session_and_a_process_group_of_its_own():
+    with start_python(input, "ready", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        assert child.stdout.read(5) == b"ready"
+        own, lowered = (os.getpriority(os.PRIO_PROCESS, each) for each in (0, child.pid))
+        session, group = os.getsid(child.pid), os.getpgid(child.pid)
+        child.communicate(b"\n")
+    assert lowered == min(own + 5, 19) and session == os.getsid(0) and group == child.pid
