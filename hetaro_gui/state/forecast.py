@@ -40,6 +40,7 @@ class Forecast(QObject):
     """
 
     landed = Signal()
+    refined = Signal()  # the draft that lands is that of `refine`
 
     def __init__(self, background: Background) -> None:
         super().__init__()
@@ -102,6 +103,8 @@ class Forecast(QObject):
             set_up.wait(_HEAD_START)
 
     def _finish(self, task: Task) -> None:
+        if self.refining:
+            self.refined.emit()
         self._working, self.refining = None, False
         self.draft, self.coarse = task.result or (None, False)
         self._start_next()

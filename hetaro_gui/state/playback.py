@@ -21,7 +21,8 @@ _TICK_MS = 16
 _TASKS_TURN_MS = 7  # between two frames that leave no time otherwise
 _SLOW_TICK_MS, _SLOW_SECONDS = 33, 3.0  # after an edit in mid-run, since numpy computes only between frames
 _FRAME_MS = 30  # in which a frame of playback is painted, at least
-_REST_MS = 50  # after the last move of a drag, the full run starts
+_REST_MS = 50  # after the last move of a drag, a coarse forecast is refined
+_LONG_REST_MS = 500  # after a fine forecast, the run starts too; it would slow a move that came meanwhile
 _LONGEST_TICK = 0.25  # s; after a hold-up, playback goes on from where it was
 _GROWTH_SECONDS = 0.1  # views of the whole run are refreshed no more often than this
 _PATIENCE = 0.4  # s for which the run before an edit may stand in for the new one without a word
@@ -70,8 +71,11 @@ class Playback(QObject):
         self.opening.timeout.connect(self.look_ahead)
         self._rest = QTimer(self, interval=_REST_MS, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._rest.timeout.connect(self._refine)
+        self._long_rest = QTimer(self, interval=_LONG_REST_MS, singleShot=True)
+        self._long_rest.timeout.connect(self.compute)
         self.forecast, self.warm_up = Forecast(self.background), WarmUp(self.background)
         self.forecast.landed.connect(self._take_forecast)
+        self.forecast.refined.connect(self._long_rest.start)
         document.opening.connect(self._start_afresh)
         document.changing.connect(self.background.make_way)
         document.changed.connect(self._restart)
@@ -156,6 +160,7 @@ class Playback(QObject):
             self._checkpoints = self.run.checkpoints
         if self.run is self.pinned and self.run.complete:  # it stays, and its checkpoints need not
             self.run.checkpoints = Checkpoints(self.run.history)
+        self._long_rest.stop()
         self.run = Run(self.document.start, earlier=self._checkpoints)
         self._furthest, self._restarted_at, self._pending_step = at, time.monotonic(), None
         self._due = at if at or self.playing else None
@@ -359,6 +364,7 @@ class Playback(QObject):
         self._timer.stop()
         self.opening.stop()
         self._rest.stop()
+        self._long_rest.stop()
         self.document.blockSignals(True)  # a late edit, as the focus leaves, must not start a thread
         self.background.stop_all()
         self.closed.emit()

@@ -205,14 +205,13 @@ def landings(launch, monkeypatch, compile_programs):
 
 
 @pytest.mark.slow
-def test_a_resting_mouse_gets_a_coarse_forecast_and_then_the_figures_of_the_run(landings):
+def test_a_resting_mouse_gets_a_coarse_forecast_then_the_exact_figures_and_then_the_run(landings):
     user, landed = landings
     grip = user.plate("signal").center().toPoint()
     user.drag(grip, grip + QPoint(30, 0), release=False)
     wait_until(lambda: len(landed) == 2)
-    assert user.session.run.task is None and not user.session.forecast_note
-    user.release()
-    user.settle()
+    assert not user.session.forecast_note
+    wait_until(lambda: user.session.outlook is user.session.run and user.session.run.complete)
     (coarse, one_way), (fine, exact) = landed
     assert coarse.run.cells < 120 and "opposite" not in one_way
     assert fine is user.scenario and "opposite" in exact and exact == user.session.run.measures
