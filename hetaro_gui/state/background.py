@@ -112,7 +112,7 @@ class Background(QObject):
         self._courtesy.expect_frame(milliseconds / 1000)
 
     def give_turn(self, milliseconds: int) -> bool:
-        """Let tasks go on for so long, if they have had no time since the last frame. Returns whether they do."""
+        """Let tasks go on for so long, if one has waited for longer than a frame. Returns whether they do."""
         if owed := self._courtesy.owes_turn:
             self.expect_frame(milliseconds)
             self._courtesy.rest()

@@ -11,7 +11,7 @@ import time
 from typing import Any
 
 _LONGEST_WAIT = 0.05  # s; a window that is never idle must not starve the work
-_FAIR_WAIT = 0.022  # s
+_FAIR_WAIT = 0.022  # s; a little more than one frame of playback
 _OWN_TURN = 0.005  # s for which the work at least goes on after a wait, even if the window is busy
 _POLL = 0.0005  # s; an Event has a lock, which the waiting thread might hold already
 _NAP, _NAP_EVERY = 0.0002, 0.004  # s

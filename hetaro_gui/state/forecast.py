@@ -69,10 +69,8 @@ class Forecast(QObject):
             return False
         if choice.expected_seconds(scenario, "compiled") > _LONGEST_FINE_DRAFT:
             return False
-        self._working, self.refining = (
-            self._background.start("", partial(_compute_fine_draft, start), self._finish),
-            True,
-        )
+        self._working = self._background.start("", partial(_compute_fine_draft, start), self._finish)
+        self.refining = True
         return True
 
     def stop_refining(self) -> None:

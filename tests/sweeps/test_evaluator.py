@@ -193,7 +193,6 @@ def test_small_batches_add_up_to_compiled_code(ring, monkeypatch):
 def test_a_script_without_a_main_guard_can_send_its_own_measure(tmp_path):
     (tmp_path / "script.py").write_text("""
 import os, solver
-from solver.child import start_python
 from solver.studies import evaluator
 def worker(simulation):
     return os.getpid()

@@ -194,7 +194,7 @@ def test_a_long_run_plays_faster_until_the_user_chooses_a_speed(user):
 
 @pytest.fixture
 def landings(launch, monkeypatch, compile_programs):
-    """A user who holds a signal of the arterial, and the cells and figures of each forecast that lands from then on."""
+    """A user at the arterial, and the scenario and figures of each forecast that lands from then on."""
     compile_programs("muscl-triangular")
     monkeypatch.setenv("HETARO_ENGINE", "compiled")
     user, landed = launch("arterial", forecast="on"), []
@@ -223,8 +223,9 @@ def test_a_fine_forecast_gives_way_to_whatever_the_user_does_next(landings, then
     user, landed = landings
     forecast, grip = user.session.forecast, user.plate("signal").center().toPoint()
     user.drag(grip, grip + QPoint(30, 0), release=False)
-    while not forecast.refining:
+    while not (forecast.refining or user.session.run.task):
         QApplication.processEvents()
+    assert forecast.refining
     first = user.scenario
     if then == "move":
         QTest.mouseMove(user.canvas.viewport(), grip + QPoint(60, 0))
