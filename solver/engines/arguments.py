@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-ARRAY_FIELDS = ("meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides")  # numba's order
 _FORMATS = {float: "d", np.float64: "d", int: "q", np.int64: "q", bool: "?7x", np.bool_: "?7x"}
 
 
@@ -17,8 +16,8 @@ class Packed(NamedTuple):
 
 def _add(value: Any, formats: list[str], numbers: list[Any], types: list[Any]) -> None:
     if isinstance(value, np.ndarray):
-        formats.append("q" * (5 + 2 * value.ndim))
-        numbers += 0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
+        formats.append("q" * (1 + value.ndim))
+        numbers += value.ctypes.data, *value.shape
         types += value.dtype, value.ndim, value.flags.c_contiguous
     elif isinstance(value, tuple):
         types += type(value), len(value)

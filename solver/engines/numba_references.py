@@ -23,7 +23,7 @@ from numba.extending import (
     type_callable,
 )
 
-from solver.engines.arguments import ARRAY_FIELDS
+from solver.engines.numba_arrays import PlainArray
 
 _ADDRESS, _WORD = ir.IntType(8).as_pointer(), ir.IntType(64)
 
@@ -48,6 +48,10 @@ def _holds_arrays(kind: Any) -> bool:
 
 @cache
 def _as_passed(kind: Any) -> Any:
+    if isinstance(kind, types.Array):
+        if not kind.is_c_contig:
+            raise TypeError("the rows of an array must lie one after the other")
+        return PlainArray(kind.dtype, kind.ndim)
     if not _holds_arrays(kind):
         return kind
     named = isinstance(kind, types.BaseNamedTuple)
@@ -55,7 +59,7 @@ def _as_passed(kind: Any) -> Any:
 
 
 def _value_type(kind: Any) -> Any:
-    return default_manager[kind].get_value_type()
+    return default_manager[_as_passed(kind)].get_value_type()
 
 
 def _numbers(value_type: Any, path: tuple[int, ...] = ()) -> dict[tuple[int, ...], Any]:
@@ -82,6 +86,8 @@ def _load(builder: Any, kind: Any, address: Any) -> Any:
     numbers, value = _numbers(_value_type(kind)), _value_type(kind)(ir.Undefined)
     flat = builder.load(builder.bitcast(address, ir.LiteralStructType(numbers.values()).as_pointer()))
     flat.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if flat.type == value.type:
+        return flat
     for index, path in enumerate(numbers):
         number = builder.extract_value(flat, index)
         value = builder.insert_value(value, number, list(path)) if path else number
@@ -90,9 +96,7 @@ def _load(builder: Any, kind: Any, address: Any) -> Any:
 
 def reader_of(example: Any, place: int) -> Any:
     """Compiled code calls it with the address of a table, for the packed value that the entry `place` points to."""
-    kind, array = typeof(example), default_manager[types.float64[::1]]
-    if [array.get_field_position(field) for field in ARRAY_FIELDS] != list(range(array.field_count)):
-        raise RuntimeError("this numba lays out its arrays in another way")
+    kind = typeof(example)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = builder.load(builder.gep(builder.inttoptr(values[0], _ADDRESS.as_pointer()), [_WORD(place)]))

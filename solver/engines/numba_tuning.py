@@ -5,22 +5,28 @@ versions of numba on which the engines are known to agree.
 """
 
 from collections.abc import Callable
+from types import BuiltinFunctionType
 from typing import Any
 
 import numba
 from llvmlite import binding, ir
 from numba.core import analysis, lowering
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import DefaultPassBuilder
+from numba.core.compiler_machinery import PassManager
 from numba.core.cpu import CPUContext
+from numba.core.typing.context import BaseContext
 
 from solver.engines.object_code import target_machine
 
 _KNOWN_VERSIONS = ((0, 68),)
 # On Intel processors, gathering a vector from a table is slower than single loads, and LLVM uses half the width.
 _X86_PREFERENCES = "+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
-# The formulas in these modules are long chains, in which each operation waits for the last. Two vectors at once fill
-# those waits. Elsewhere that would only leave more cells over at the end of a loop.
-_LONG_FORMULAS = ("solver.models.paper", "solver.models.coupled.two_class")
+# numba's other passes are for Python that kernels do not use, or they free memory, which kernels do not own.
+_PASSES = (
+    *("translate_bytecode", "fixup_args", "ir_processing", "generic_rewrites", "reconstruct_ssa"),
+    *("nopython_type_inference", "strip_phis", "native_lowering", "nopython_backend"),
+)
 _LLVM_OPTIONS = (
     "-vectorizer-min-trip-count=2",  # or a loop as short as that of a junction's search is not vectorised
     "-epilogue-vectorization-minimum-VF=4",  # the cells that are left over go into a shorter vector
@@ -60,8 +66,8 @@ def _mark_loops(lower: Any, made: dict[int, list[Any]]) -> None:
             for each in instructions:
                 if each.opname in ("load", "store", "call"):
                     each.set_metadata("llvm.access.group", independent)
-            vectors = number(2 if lower.fndesc.modname.startswith(_LONG_FORMULAS) else 1)
-            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", vectors]]
+            # Two vectors at once would leave more cells over at the end of a loop.
+            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", number(1)]]
         identity = _Distinct(module)
         identity.operands = (identity, *map(module.add_metadata, hints))
         for each in instructions:
@@ -103,6 +109,23 @@ def tune(name: str) -> None:
         return
     for option in _LLVM_OPTIONS:
         binding.set_option("hetaro", option)
+
+    @_replace(DefaultPassBuilder, "define_nopython_pipeline")
+    def pipeline(usual: Any, state: Any) -> Any:
+        manager = PassManager("kernel")
+        manager.passes = [each for each in usual(state).passes if each[0].name() in _PASSES]
+        manager.finalize()
+        return manager
+
+    signatures: dict[Any, Any] = {}  # of the operators, which numba would work out again for every use
+
+    @_replace(BaseContext, "resolve_function_type")
+    def resolve(usual: Any, context: Any, function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or not isinstance(getattr(function, "typing_key", function), BuiltinFunctionType):
+            return usual(context, function, arguments, keywords)
+        if (key := (function, *arguments)) not in signatures:
+            signatures[key] = usual(context, function, arguments, keywords)
+        return signatures[key]
 
     @_replace(lowering.Lower, "lower_block")
     def lower_block(usual: Any, lower: Any, block: Any) -> None:

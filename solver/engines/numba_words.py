@@ -13,6 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
+from solver.engines.numba_arrays import PlainArray
 from solver.kernels import primitives
 
 # Without numba's runtime nothing can allocate, and arrays are passed without counting references.
@@ -91,24 +92,24 @@ def _four_sums(typing: Any, x: Any, y: Any) -> Any:
     factors = [kind for kind in (x, y) if kind != numba.none]
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        arrays = [context.make_array(kind)(context, builder, each) for kind, each in zip(factors, values, strict=False)]
-        four, length = ir.VectorType(_FLOAT, 4), arrays[0].nitems
+        starts = [builder.extract_value(each, 0) for each in values[: len(factors)]]
+        four, length = ir.VectorType(_FLOAT, 4), builder.extract_value(values[0], 1)
         sums = cgutils.alloca_once_value(builder, four([0.0] * 4))
         with cgutils.for_range(builder, builder.lshr(length, length.type(2))) as loop:
-            groups = (builder.gep(builder.bitcast(each.data, four.as_pointer()), [loop.index]) for each in arrays)
+            groups = (builder.gep(builder.bitcast(each, four.as_pointer()), [loop.index]) for each in starts)
             term = reduce(builder.fmul, [builder.load(group, align=8) for group in groups])
             builder.store(builder.fadd(builder.load(sums), term), sums)
         a, b, c, d = (builder.extract_element(builder.load(sums), ir.IntType(32)(lane)) for lane in range(4))
         return builder.fadd(builder.fadd(a, b), builder.fadd(c, d))
 
-    return (numba.float64(x, y), generate) if all(kind == numba.float64[::1] for kind in factors) else None
+    return (numba.float64(x, y), generate) if all(kind == PlainArray(numba.float64, 1) for kind in factors) else None
 
 
 @_compiled(primitives.total)
 def _total(x: Any) -> float:
     result = _four_sums(x, None)
     for i in range(len(x) & -4, len(x)):
-        result += x[np.uintp(i)]
+        result += x[i]
     return result
 
 
@@ -116,16 +117,8 @@ def _total(x: Any) -> float:
 def _dot(x: Any, y: Any) -> float:
     result = _four_sums(x, y)
     for i in range(len(x) & -4, len(x)):
-        result += x[np.uintp(i)] * y[np.uintp(i)]
+        result += x[i] * y[i]
     return result
-
-
-@_compiled(primitives.first_true)
-def _first_true(flags: Any) -> int:
-    for i in range(len(flags)):
-        if flags[i]:
-            return i
-    return len(flags)
 
 
 @_compiled(primitives.running_maximum)
@@ -134,13 +127,25 @@ def _running_maximum(array: Any) -> None:
         array[i] = max(array[i], array[i - 1])
 
 
+@intrinsic
+def _are_eight_alike(typing: Any, flags: Any) -> Any:
+    """Whether the first eight flags, read as one number, are all true or all false."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start, word = builder.extract_value(values[0], 0), ir.IntType(64)
+        eight = builder.load(builder.bitcast(start, word.as_pointer()), align=1)
+        return builder.icmp_unsigned("==", builder.lshr(eight, word(8)), builder.and_(eight, word(2**56 - 1)))
+
+    return numba.boolean(flags), generate
+
+
 @_compiled(primitives.longest_run)
 def _longest_run(flags: Any, ring: bool) -> int:
-    longest = run = head = 0
-    for i in range(len(flags)):
-        run = run + 1 if flags[i] else 0
-        head += run > i
-        longest = max(longest, run)
+    longest = run = head = done = 0
+    while done < len(flags):
+        step = 8 if done + 8 <= len(flags) and _are_eight_alike(flags[done : done + 8]) else 1
+        run, done = run + step if flags[done] else 0, done + step
+        head, longest = run if run == done else head, max(longest, run)
     return min(max(longest, head + run), len(flags)) if ring else longest
 
 

@@ -3,6 +3,8 @@
 A kernel loops with `for i in each(start, stop)`. On numpy the loop runs once, `i` is a slice and every
 value is an array. Compiled, `i` is an integer and every value is a number. `numba_words.py` gives each word
 below its compiled meaning. Both do the same IEEE operations in the same order, so they give the same bits.
+
+An index never counts from the end, and a slice gives both its ends, which lie within the array.
 """
 
 from collections.abc import Callable, Iterable
@@ -103,12 +105,6 @@ def total(array: Values) -> float:
 def dot(a: Values, b: Values) -> float:
     """The sum of the products of two whole arrays, added as `total` does."""
     return total(a * b)
-
-
-def first_true(flags: Values) -> int:
-    """The place of the first value that is not 0, or the length of the array."""
-    (places,) = flags.nonzero()
-    return int(places[0]) if len(places) else len(flags)
 
 
 def running_maximum(array: Values) -> None:

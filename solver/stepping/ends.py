@@ -66,7 +66,7 @@ def follow_measured(entrance: Entrance, end: Exit, measured: Array, until_target
 def offer(entrance: Entrance, now: int, demand: Array, until_target: float, dt: float) -> None:
     """Set what is offered in a step. `demand` holds the veh/s at the plan's target, and its slope."""
     for entry in range(0 if entrance.fed else 1, len(demand)):
-        for k in range(demand.shape[1]):
+        for k in range(len(demand[entry])):
             arriving = demand[entry, k, 0] + demand[entry, k, 1] * (0.5 * dt - until_target)
             entrance.offered[entry, k] = max(arriving, 0.0) + entrance.waiting[now, entry, k] / dt
 

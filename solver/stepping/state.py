@@ -55,6 +55,7 @@ class RunState(NamedTuple):
     signals: int  # how many of them, from the first, are those of signals
     period: float
     pace: Array  # [class, cell]: s/m on an empty road, at the permanent speed limits
+    cells_to_end: Array  # by cell, with itself
     scratch: Array  # by cell
     # A model's `observe` fills these:
     density: Array  # [class, cell]
@@ -105,6 +106,7 @@ def new_run(problem: Problem, watch_every: float) -> RunState:
         signals=len(problem.elements(Signal)),
         period=periods(problem)[0],
         pace=1 / problem.max_speeds(),
+        cells_to_end=np.arange(cells, 0.0, -1),
         scratch=np.zeros(cells),
         reading=np.zeros((classes, len(faces))),
         density=np.zeros((classes, cells)),

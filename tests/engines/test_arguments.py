@@ -13,8 +13,8 @@ from solver.programs import idle_arguments
 
 def test_every_number_takes_eight_bytes_and_arrays_are_not_copied():
     table = np.zeros((2, 3))
-    found = struct.unpack("=dqq9q", packed((1.5, (True, np.int64(7)), table)).numbers)
-    assert found == (1.5, 1, 7, 0, 0, 6, 8, table.ctypes.data, 2, 3, 24, 8)
+    found = struct.unpack("=dqq3q", packed((1.5, (True, np.int64(7)), table)).numbers)
+    assert found == (1.5, 1, 7, table.ctypes.data, 2, 3)
 
 
 @pytest.mark.parametrize(

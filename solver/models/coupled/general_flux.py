@@ -15,7 +15,7 @@ from solver.laws.law import SpeedLaw
 from solver.models.coupled import junctions
 from solver.models.coupled.equations import limited_speed
 from solver.models.coupled.gates import close_gates, mark_shut_faces
-from solver.models.coupled.state import Work, constants, feel_means, felt_by
+from solver.models.coupled.state import Work, constants, feel_means, felt_by, w_at
 from solver.stepping.state import RunState
 
 
@@ -43,7 +43,7 @@ def fill_fluxes(law: SpeedLaw, run: RunState, work: Work, closed: Any) -> None:
         own, flux, occupancy, w = constants(work, k), work.flux[k], work.front_occupancy[k], work.front_w[k]
         per_area, limit = 1 / own.area, work.max_speed[k]
         for i in each(0, len(work.width) - 1):
-            speed = limited_speed(law, own, limit[shift(i, 1)], w[i], felt_by(work, k, shift(i, 1)))
+            speed = limited_speed(law, own, limit[shift(i, 1)], w_at(work, own, w, i), felt_by(work, k, shift(i, 1)))
             flux[i] = occupancy[i] * work.width[i] * per_area * speed
     if work.has_lanes:
         _hold_to_the_room_left(work)

@@ -21,11 +21,9 @@ _CREEPING = 0.05  # of the maximum speed
 
 
 @kernel
-def _freeze(work: Work, face: int, cell: int) -> float:
-    """Take w from before the face and the road from `cell`. Scales the parts to a sum of 1; returns the old sum."""
-    mix, whole = work.mix, 0.0
-    for k in range(len(work.flux)):
-        whole += mix[_PART, k]
+def _freeze(work: Work, face: int, cell: int, whole: float) -> None:
+    """Take w from before the face and the road from `cell`. Scales the parts from their sum `whole` to a sum of 1."""
+    mix = work.mix
     for k in range(len(work.flux)):
         mix[_PART, k], mix[_LIMIT, k] = mix[_PART, k] / max(whole, TRACE * TRACE), work.max_speed[k, cell]
         mix[_W, k] = work.front_w[k, face] - (constants(work, k).max_speed - mix[_LIMIT, k])
@@ -34,7 +32,6 @@ def _freeze(work: Work, face: int, cell: int) -> float:
         felt = felt_occupancies(1.0, mix[_PART, 0], work.lane[cell], work.width[cell])
         for k in range(len(work.flux)):
             mix[_FELT, k] = felt[1] if k else felt[0]
-    return whole
 
 
 @elementwise
@@ -49,10 +46,16 @@ def _elasticity(law: SpeedLaw, own: ClassConstants, w: float, z: Values) -> Valu
 
 
 @kernel
+def _is_clearly_free(work: Work, z: float) -> bool:
+    """Whether each class alone would be below capacity at z, also under a speed limit. Then any mix is."""
+    return z < _CLEARLY * work.least_critical and not (work.lagging or work.has_lanes)
+
+
+@kernel
 def _is_free(law: SpeedLaw, work: Work, z: float) -> bool:
     """Whether the frozen mix is below its sonic occupancy at z."""
-    if z < _CLEARLY * work.least_critical and not (work.lagging or work.has_lanes):
-        return True  # each class alone would be, also under a speed limit
+    if _is_clearly_free(work, z):
+        return True
     load, mix = 0.0, work.mix
     for k in range(len(work.flux)):
         if mix[_PART, k] > 0:
@@ -140,20 +143,25 @@ def _supply(law: SpeedLaw, work: Work, face: int) -> float:
 @kernel
 def demand_and_supply(law: SpeedLaw, work: Work, face: int, demand_only: bool) -> None:
     """Set the fluxes at one face to the lesser of the two."""
-    mix, classes = work.mix, len(work.flux)
+    mix, classes, behind = work.mix, len(work.flux), 0.0
+    alike = work.due_width[face + 1] >= work.width[face] and work.lane[face + 1] == work.lane[face] == 0
     for k in range(classes):
-        mix[_PART, k] = work.front_occupancy[k, face]
-    behind = _freeze(work, face, face)
+        mix[_PART, k], behind = work.front_occupancy[k, face], behind + work.front_occupancy[k, face]
+        alike = alike and work.max_speed[k, face + 1] == work.max_speed[k, face]
+    unhindered = demand_only or (alike and _is_clearly_free(work, work.rear_occupancy[face + 1]))
+    if unhindered and _is_clearly_free(work, behind):  # most faces, most of the time: each class keeps its speed
+        for k in range(classes):
+            own = limited(constants(work, k), work.max_speed[k, face])
+            work.flux[k, face] = mix[_PART, k] * (work.width[face] / own.area) * speed(law, own, own.max_speed, behind)
+        return
+    _freeze(work, face, face, behind)
     sending = behind if _is_free(law, work, behind) else _best_occupancy(law, work, face, 0.0, behind)
     demand = _discharge(law, work, sending, work.width[face])
     for k in range(classes):
         mix[_THROUGH, k] = mix[_RESULT, k]
-    alike = work.due_width[face + 1] >= work.width[face] and work.lane[face + 1] == work.lane[face] == 0
-    for k in range(classes):
-        alike = alike and work.max_speed[k, face + 1] == work.max_speed[k, face]
     limits = not demand_only and behind > 0 and not (alike and _is_free(law, work, work.rear_occupancy[face + 1]))
     if limits:
-        _freeze(work, face, face + 1)
+        _freeze(work, face, face + 1, 1.0)
         limits = _supply(law, work, face) < demand or work.has_lanes
     for k in range(classes):
         flux = mix[_RESULT, k] if limits else mix[_THROUGH, k]
@@ -166,9 +174,9 @@ def demand_and_supply(law: SpeedLaw, work: Work, face: int, demand_only: bool) -
 
 
 @kernel
-def _freeze_arrivals(law: SpeedLaw, work: Work, face: int) -> float:
-    """Freeze the mix that the through and joining flows would have in the cell ahead. Returns its occupancy there."""
-    width = max(min(work.due_width[face + 1], work.width[face + 1]), TRACE)
+def _mix_arrivals(law: SpeedLaw, work: Work, face: int) -> float:
+    """Set the parts to the occupancies that the through and joining flows would have ahead. Returns their sum."""
+    width, whole = max(min(work.due_width[face + 1], work.width[face + 1]), TRACE), 0.0
     for k in range(len(work.flux)):
         own, limit, ahead = (
             constants(work, k),
@@ -177,7 +185,8 @@ def _freeze_arrivals(law: SpeedLaw, work: Work, face: int) -> float:
         )
         moving = max(limited_speed(law, own, limit, work.front_w[k, face], ahead), _CREEPING * limit)
         work.mix[_PART, k] = (work.mix[_THROUGH, k] + work.mix[_JOINING, k]) * own.area / (moving * width)
-    return _freeze(work, face, face + 1)
+        whole += work.mix[_PART, k]
+    return whole
 
 
 @kernel
@@ -210,12 +219,12 @@ def merge(law: SpeedLaw, run: RunState, work: Work, entry: int) -> None:
             _scale_to(
                 work, _THROUGH, max(supply - _scale_to(work, _JOINING, max(supply - through, priority * supply)), 0.0)
             )
-        z = _freeze_arrivals(law, work, face)
-        free = (
-            not (sharing or work.has_lanes)
-            and z < work.full_occupancy
-            and _is_free(law, work, max(z, work.rear_occupancy[face + 1]))
-        )
+        z = _mix_arrivals(law, work, face)
+        ahead = max(z, work.rear_occupancy[face + 1])
+        free = not sharing and _is_clearly_free(work, ahead)
+        if not free:
+            _freeze(work, face, face + 1, z)
+            free = not (sharing or work.has_lanes) and z < work.full_occupancy and _is_free(law, work, ahead)
         if free:
             break
         supply = _supply(law, work, face)

@@ -60,7 +60,7 @@ def reconstruct(work: Work, ring: bool) -> None:
     """Fill in the values at the faces of every cell."""
     end, total_rise, scale = len(work.width) - 1, work.total_rise, work.scratch
     for k in range(len(work.flux)):
-        occupancy, rise = work.occupancy[k], work.rise[k]
+        occupancy, rise = work.occupancy[k], work.front_occupancy[k]  # one row less to keep in the processor's cache
         for i in each(1, end):
             rise[i] = monotonised_central(occupancy, i)
             total_rise[i] = total_rise[i] + rise[i] if k else rise[i]
@@ -68,9 +68,9 @@ def reconstruct(work: Work, ring: bool) -> None:
         scale[i] = _scale_to_fit(work, work.total_occupancy[i], total_rise[i])
         work.rear_occupancy[i] = work.total_occupancy[i] - scale[i] * total_rise[i]
     for k in range(len(work.flux)):
-        occupancy, rise, front = work.occupancy[k], work.rise[k], work.front_occupancy[k]
+        occupancy, front = work.occupancy[k], work.front_occupancy[k]
         for i in each(1, end):
-            front[i] = select(occupancy[i] < TRACE, 0.0, occupancy[i] + scale[i] * rise[i])
+            front[i] = select(occupancy[i] < TRACE, 0.0, occupancy[i] + scale[i] * front[i])
     _finish(work, ring)
 
 

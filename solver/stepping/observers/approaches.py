@@ -8,7 +8,7 @@ import numpy as np
 from solver.capacity import CrossSection, capacities
 from solver.elements.signal import Signal
 from solver.inputs.profiles import Array
-from solver.kernels.primitives import count, dot, each, first_true, kernel, total
+from solver.kernels.primitives import dot, each, highest, kernel, select, total
 from solver.problem import Problem
 from solver.stepping.approaches import incidents
 from solver.stepping.ends import JOINED, LEFT
@@ -25,17 +25,18 @@ _LEVELS = {"A": 10, "B": 20, "C": 35, "D": 55, "E": 80, "F": math.inf}  # the mo
 
 
 @kernel
-def _sample_class(run: RunState, n: int, k: int) -> tuple[float, float, float, int]:
+def _sample_class(run: RunState, n: int, k: int) -> tuple[float, float, float, float]:
     """The vehicles on an approach, those held up, the free time of all driving so far, and the queue in cells."""
     slot, passed, pace, scratch = run.clock["slot"], run.passed[run.clock["slot"], k], run.pace[k], run.scratch
-    present = moving = free_time = 0.0
-    queue = cells = 0
+    present = moving = free_time = queue = cells = 0.0
     slow = _CRAWLING if n < run.signals else math.inf
     for part in range(2):
         start, stop = (run.approaches[n, 2], len(pace)) if part else (run.approaches[n, 1], run.approaches[n, 0])
         if start < stop:
+            back = 0.0  # of the queue, in cells from the end of the road
             for i in each(start, stop):
                 scratch[i] = run.speed[k, i] * pace[i]
+                back = highest(back, select(run.congested[k, i] & (scratch[i] < slow), run.cells_to_end[i], 0.0))
             present += total(run.density[k, start:stop])
             moving += dot(run.density[k, start:stop], scratch[start:stop])
             free_time += dot(passed[start:stop], pace[start:stop]) + dot(passed[start + 1 : stop + 1], pace[start:stop])
@@ -43,11 +44,8 @@ def _sample_class(run: RunState, n: int, k: int) -> tuple[float, float, float, i
                 if start <= run.sides.faces[side] < stop:
                     turned = run.sides.turned[slot, side]
                     free_time += (turned[JOINED, k] - turned[LEFT, k]) * pace[run.sides.faces[side]]
-            queued, cells = 0, cells + stop - start
-            for i in each(start, stop):
-                in_queue = run.congested[k, i] & (scratch[i] < slow)
-                scratch[i], queued = in_queue, queued + count(in_queue)
-            queue = cells - first_true(scratch[start:stop]) if queued else queue
+            queue = cells + back - (len(pace) - stop) if back > 0 else queue
+            cells += stop - start
     outside = run.approaches[n, 3] * run.entrance.waiting[slot, 0, k]
     return (
         present * run.cell_size + outside,

@@ -38,7 +38,7 @@ class Observer(NamedTuple):
 @kernel
 def vehicles_on_road(run: RunState, slot: int, k: int) -> float:
     """Of the class k, from what was placed and what has passed the ends and side roads."""
-    vehicles = run.placed[k] + (run.passed[slot, k, 0] - run.passed[slot, k, run.passed.shape[2] - 1])
+    vehicles = run.placed[k] + (run.passed[slot, k, 0] - run.passed[slot, k, len(run.occupancy)])
     for side in range(len(run.sides.faces)):
         vehicles += run.sides.turned[slot, side, JOINED, k] - run.sides.turned[slot, side, LEFT, k]
     return vehicles
