@@ -237,6 +237,8 @@ class Editor(View):
 
     def show_scenario(self) -> None:
         self._offer_targets()
+        if self.canvas.folded or not self.session.document.drawing:  # a stroke moves nothing on the road
+            self.canvas.redraw()
         if self.canvas.folded:
             self.canvas.set_labels(POSITION_LABEL, "")
             self.canvas.plotItem.getAxis("left").setPen(QPen(Qt.PenStyle.NoPen))
@@ -246,7 +248,6 @@ class Editor(View):
             for curve in (self.limit, self.outline):
                 curve.show_nothing()
             self._refit.start()
-            self.canvas.redraw()
             return
         scenario, start, target = self.session.scenario, self.session.document.start, self.canvas.target
         colours, self._unit = theme.current(), self.preferences.unit(target.quantity)

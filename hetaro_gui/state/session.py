@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import Signal
 
+from hetaro_gui.state.catch_up import CatchUp
 from hetaro_gui.state.document import Document
 from hetaro_gui.state.opposite import Opposite
 from hetaro_gui.state.playback import Playback
@@ -19,4 +20,4 @@ class Session(Playback):
     def __init__(self, document: Document, preferences: Preferences) -> None:
         super().__init__(document, preferences)
         self.references, self.shocks = References(self), ShockWatch(self)
-        self.opposite = Opposite(self)
+        self.opposite, self.catch_up = Opposite(self), CatchUp(self.forecast)

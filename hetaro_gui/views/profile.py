@@ -26,7 +26,7 @@ _MOST_TAGS = 4
 
 
 class ProfileView(View):
-    repeats_drawing = True
+    repeats_editor = True
 
     def __init__(self, session: Session, quantity: str) -> None:
         super().__init__(session)

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
 
 from hetaro_gui.state.document import same_road
 from hetaro_gui.state.session import Session
 from hetaro_gui.views.road_course import Course, Loop, Rows
 from hetaro_gui.views.road_paint import Ground, paint_vehicles
-from hetaro_gui.views.view import DRAG_MS, View
+from hetaro_gui.views.view import View
 from hetaro_gui.widgets import theme
 from solver.analysis.traffic import Placer, most_vehicles, vehicles_per_length, widest_of
 from solver.elements.element import Gate
@@ -52,8 +52,8 @@ class RoadView(View):
         self._key_lines = 1
         self._laid_out = self._placed = False
         self._painted = session.scenario, tuple[object, ...](), QPixmap()  # the last backdrop, and what it was made of
-        self._later = QTimer(self, interval=DRAG_MS, singleShot=True)
-        self._later.timeout.connect(self.update)
+        self._unpainted = False
+        session.catch_up.due.connect(self._paint_if_due)
 
     def show_scenario(self) -> None:
         self._count, self._names, self._laid_out = 0.0, [], False
@@ -62,8 +62,14 @@ class RoadView(View):
         self._placed = False
         if self.session.playing or self.session.held or not self.session.document.dragging:
             self.update()
-        elif not self._later.isActive():
-            self._later.start()
+        else:
+            self._unpainted = True
+            self.session.catch_up.ask()
+
+    def _paint_if_due(self) -> None:
+        if self._unpainted:
+            self._unpainted = False
+            self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._laid_out = False

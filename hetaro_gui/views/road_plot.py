@@ -56,8 +56,6 @@ class RoadPlot(Plot):
             self._length = length
             self.box.setLimits(xMin=0, xMax=length, minXRange=1e-5 * length)
             self.show_whole_road()
-        if not self.session.document.drawing:  # a stroke moves nothing on the road
-            self.redraw()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.session.background.make_way()

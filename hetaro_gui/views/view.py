@@ -1,6 +1,6 @@
 """What every view has in common."""
 
-from PySide6.QtCore import QPoint, QTimer, Signal
+from PySide6.QtCore import QPoint, Signal
 from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -8,21 +8,19 @@ from hetaro_gui.state.session import Session
 from hetaro_gui.views.key import Key
 from hetaro_gui.widgets.header import Header
 
-DRAG_MS = 60  # between two pictures of a lesser view in a drag, which leaves the time to the hand and the forecast
-
 
 class View(QWidget):
     """Follows the session through three hooks. A hidden view costs nothing, and catches up when shown."""
 
     wanted = Signal()  # it should come into sight
     header: Header | None = None
-    repeats_drawing = False  # whether at time 0 it shows only what the editor shows
+    repeats_editor = False  # whether at time 0 it shows only what the editor shows, and so may follow a drag later
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.preferences = session, session.preferences
-        self._catching_up = QTimer(self, interval=DRAG_MS, singleShot=True)
-        self._catching_up.timeout.connect(self.refresh)
+        self._behind = False
+        session.catch_up.due.connect(self._catch_up)
         session.restarted.connect(self._on_restart)
         session.preferences.changed.connect(self.refresh)
         session.grown.connect(self._on_growth)
@@ -62,20 +60,25 @@ class View(QWidget):
 
     def _on_restart(self) -> None:
         session = self.session
-        if not (self.repeats_drawing and session.document.drawing) or session.time or session.playing:
+        if self.repeats_editor and session.document.dragging and not (session.time or session.playing or session.held):
+            self._behind = True
+            session.catch_up.ask()
+        else:
             self.refresh()
-        elif not self._catching_up.isActive():
-            self._catching_up.start()
+
+    def _catch_up(self) -> None:
+        if self._behind:
+            self.refresh()
 
     def refresh(self) -> None:
-        self._catching_up.stop()
+        self._behind = False
         if self.isVisible():
             self.show_scenario()
             self.show_history()
             self.show_frame()
 
     def _on_growth(self) -> None:
-        if self.isVisible() and not self._catching_up.isActive():
+        if self.isVisible() and not self._behind:
             self.show_history()
 
     def _on_finding(self) -> None:
@@ -84,7 +87,7 @@ class View(QWidget):
             self._on_move()
 
     def _on_move(self) -> None:
-        if self.isVisible() and not self._catching_up.isActive():
+        if self.isVisible() and not self._behind:
             self.show_frame()
 
     def showEvent(self, event: QShowEvent) -> None:

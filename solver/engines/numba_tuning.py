@@ -22,6 +22,9 @@ from solver.engines.object_code import target_machine
 _KNOWN_VERSIONS = ((0, 68),)
 # On Intel processors, gathering a vector from a table is slower than single loads, and LLVM uses half the width.
 _X86_PREFERENCES = "+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
+# The formulas in these modules are long chains, in which each operation waits for the last. Two vectors at once fill
+# those waits. Elsewhere that would only leave more cells over at the end of a loop.
+_LONG_FORMULAS = "solver.models.coupled.two_class"
 # numba's other passes are for Python that kernels do not use, or they free memory, which kernels do not own.
 _PASSES = (
     *("translate_bytecode", "fixup_args", "ir_processing", "generic_rewrites", "reconstruct_ssa"),
@@ -66,8 +69,8 @@ def _mark_loops(lower: Any, made: dict[int, list[Any]]) -> None:
             for each in instructions:
                 if each.opname in ("load", "store", "call"):
                     each.set_metadata("llvm.access.group", independent)
-            # Two vectors at once would leave more cells over at the end of a loop.
-            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", number(1)]]
+            vectors = number(2 if lower.fndesc.modname.startswith(_LONG_FORMULAS) else 1)
+            hints[1:] = [["llvm.loop.parallel_accesses", independent], ["llvm.loop.interleave.count", vectors]]
         identity = _Distinct(module)
         identity.operands = (identity, *map(module.add_metadata, hints))
         for each in instructions:
