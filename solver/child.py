@@ -9,6 +9,11 @@ from typing import Any
 _WINDOWS_FLAGS = ("CREATE_NO_WINDOW", "BELOW_NORMAL_PRIORITY_CLASS")
 
 
+def cores() -> int:
+    """The number of cores that this process and its children may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def start_python(function: Callable[..., Any], *arguments: str, **streams: Any) -> subprocess.Popen[bytes]:
     """Call a module's `function` in a new process. `streams` are Popen's stdin, stdout and stderr.
 

@@ -10,6 +10,7 @@ from llvmlite import binding
 from numba.extending import register_jitable
 
 from solver.engines.numba_references import reader_of
+from solver.engines.numba_second_core import serving_code
 from solver.engines.numba_tuning import tune
 from solver.engines.numba_words import OPTIONS
 from solver.engines.object_code import ENTRY, CompiledLoop, file_in, target_machine
@@ -38,6 +39,7 @@ def _object_code(name: str) -> bytes:
     loop = numba.njit(numba.int64(numba.uintp), no_cpython_wrapper=True, **OPTIONS)(entry)
     module = binding.parse_assembly(loop.inspect_llvm(signature := loop.signatures[0]))
     module.get_function(loop.overloads[signature].fndesc.mangled_name).name = ENTRY
+    module.link_in(binding.parse_assembly(serving_code()))
     if missing := [each.name for each in module.functions if each.is_declaration and _RUNTIME.match(each.name)]:
         raise RuntimeError(f"the code needs {missing[0]} from numba")  # the loader would leave it at address 0
     code: bytes = target_machine().emit_object(module)

@@ -84,12 +84,10 @@ def _load(builder: Any, kind: Any, address: Any) -> Any:
     if _holds_arrays(kind):
         return address
     numbers, value = _numbers(_value_type(kind)), _value_type(kind)(ir.Undefined)
-    flat = builder.load(builder.bitcast(address, ir.LiteralStructType(numbers.values()).as_pointer()))
-    flat.set_metadata("invariant.load", builder.module.add_metadata([]))
-    if flat.type == value.type:
-        return flat
-    for index, path in enumerate(numbers):
-        number = builder.extract_value(flat, index)
+    for index, (path, number_type) in enumerate(numbers.items()):
+        place = builder.gep(address, [_WORD(8 * index)], inbounds=True) if index else address
+        number = builder.load(builder.bitcast(place, number_type.as_pointer()))
+        number.set_metadata("invariant.load", builder.module.add_metadata([]))
         value = builder.insert_value(value, number, list(path)) if path else number
     return value
 

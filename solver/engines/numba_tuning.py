@@ -19,7 +19,7 @@ from numba.core.typing.context import BaseContext
 
 from solver.engines.object_code import target_machine
 
-_KNOWN_VERSIONS = ((0, 68),)
+_LATEST_KNOWN = (0, 68)
 # On Intel processors, gathering a vector from a table is slower than single loads, and LLVM uses half the width.
 _X86_PREFERENCES = "+prefer-no-gather,+prefer-no-scatter,-prefer-256-bit"
 # The formulas in these modules are long chains, in which each operation waits for the last. Two vectors at once fill
@@ -107,7 +107,7 @@ def _replace(owner: type, method: str) -> Callable[[Callable[..., Any]], None]:
 
 def tune(name: str) -> None:
     """Prepare to compile the function `name`. By itself, numba links and optimises again at every level of calls."""
-    if numba.version_info.short not in _KNOWN_VERSIONS:
+    if numba.version_info.short > _LATEST_KNOWN:
         binding.set_option("hetaro", "-force-vector-interleave=2")
         return
     for option in _LLVM_OPTIONS:

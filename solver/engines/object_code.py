@@ -10,6 +10,7 @@ from typing import Any
 import llvmlite
 from llvmlite import binding
 
+from solver.engines import second_core
 from solver.engines.arguments import Packed, packed
 from solver.programs import idle_arguments
 
@@ -58,6 +59,7 @@ class CompiledLoop:
         self._memory.add_object_file(code)
         self._memory.finalize_object()
         self._entry = _ENTRY_TYPE(self._memory.get_function_address(ENTRY))
+        self._serve = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._memory.get_function_address(second_core.SERVE))
 
     def __call__(self, *arguments: Any, latest: dict[int, Packed] | None = None) -> int:
         """`latest` keeps the arguments from one call to the next, so that those which stay are not packed again."""
@@ -69,6 +71,8 @@ class CompiledLoop:
             if latest[place].types != types:
                 raise TypeError(f"The loop was compiled for other types in its argument {place}.")
             table[place] = latest[place].numbers
-        if self._entry(ctypes.byref(result), ctypes.byref(exception), table):
+        with second_core.helping(arguments[0], self._serve):
+            failed = self._entry(ctypes.byref(result), ctypes.byref(exception), table)
+        if failed:
             raise RuntimeError("The compiled loop raised an exception.")
         return result.value

@@ -45,6 +45,14 @@ def tile_size() -> int:
     return 8192
 
 
+def for_both_classes(task: Callable[..., Any], helper: int, *arguments: Any) -> tuple[Any, Any]:
+    """The results of `task(k, *arguments)` for the classes 0 and 1, neither of which may touch what the other writes.
+
+    Compiled, the two run at once if `helper`, which comes from the run's clock, is not 0.
+    """
+    return task(0, *arguments), task(1, *arguments)
+
+
 def as_numbers(array: Values) -> Values:
     """A short array, to be read one number at a time."""
     return array.tolist()

@@ -23,6 +23,7 @@ _CLOCK = [
     *((name, np.int64) for name in ("steps", "slot", "edits", "stop", "record")),  # the last two are of the plan
     *((name, np.float64) for name in ("time", "courant", "sampled", "framed")),  # the last two are the latest times
     ("observed", np.int64),  # 1 while the run's densities and speeds are those of the present slot
+    ("helper", np.int64),  # for `for_both_classes`; an engine sets it while a second thread is ready
     ("since", np.float64),  # the time from which the tallies count: 0, and then the end of the warm-up
     *((name, np.float64) for name in ("split_time", "split_step")),  # when a fixed step was first split, or NEVER
 ]

@@ -17,7 +17,8 @@ from solver.inputs.profiles import Array
 from solver.problem import Problem
 from solver.stepping.measured_ends import MeasuredEnds
 
-PLAN_LENGTH = 512
+PLAN_LENGTH = 512  # frames, and stops where there are many gates
+_GATE_STOPS = 4096  # with few gates a plan can be longer, and a long run then needs fewer
 _LONGEST_CELL_PER_SECOND = 25.0  # m; longer cells allow steps of more than a second
 
 
@@ -55,6 +56,7 @@ class Timetable:
         ]
         self._ends = MeasuredEnds(problem)
         self._corners = _in_order(self._ends.corners, *(times for times, _ in self._demands))
+        self._most_stops = max(PLAN_LENGTH, _GATE_STOPS // max(len(self._gates), 1))
         self._last_frame = frame_count(problem) - 1
         self._tick = 10.0 ** max(math.ceil(math.log10(problem.cell_size / _LONGEST_CELL_PER_SECOND)), 0)
 
@@ -66,23 +68,24 @@ class Timetable:
                 yield time
         yield self._run.duration
 
-    def _targets(self, after: float, records: Array) -> Array:
+    def _targets(self, after: float, until: float, records: Array) -> Array:
         """The next times that steps end on."""
-        count = min(PLAN_LENGTH, math.ceil((self._run.duration - after) / self._tick) + 1)
+        most = self._most_stops
+        count = min(most, math.ceil((min(until, records[-1]) - after) / self._tick) + 1)
         ticks = (after // self._tick + np.arange(1, count + 1)) * self._tick
         regular = ticks if self._run.time_step == "auto" else records[records > after]
         last = float(regular[-1])
-        times = self._corners[np.searchsorted(self._corners, after, side="right") :][:PLAN_LENGTH].tolist()
+        times = self._corners[np.searchsorted(self._corners, after, side="right") :][:most].tolist()
         for gate in self._gates:
             edges = (edge for closure in gate.closures(after) for edge in closure if edge > after)
-            times += itertools.islice(itertools.takewhile(lambda edge: edge < last, edges), PLAN_LENGTH)
+            times += itertools.islice(itertools.takewhile(lambda edge: edge < last, edges), most)
         targets = _in_order(regular, np.array(times)) if times else regular
-        return targets[targets <= last][:PLAN_LENGTH]
+        return targets[targets <= last][:most]
 
     def plan(self, time: float, framed: float, until: float) -> Plan:
         """The plan from `time` up to `until` at most. `framed` is the time of the latest frame."""
         records = np.fromiter(itertools.islice(self._records(framed), PLAN_LENGTH), float)
-        targets = self._targets(time, records)
+        targets = self._targets(time, until, records)
         targets = targets[: np.searchsorted(targets, until) + 1]
         stops = np.minimum(targets, until)
         middles = 0.5 * (np.append(time, targets[:-1]) + targets)

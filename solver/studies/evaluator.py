@@ -1,6 +1,5 @@
 """Many runs at a time, on all cores or on someone else's executor."""
 
-import os
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +10,7 @@ from itertools import islice
 from typing import Any, Self
 
 from solver import limits
+from solver.child import cores
 from solver.engines import choice
 from solver.errors import ScenarioError, require_type
 from solver.scenario import Scenario, validation
@@ -25,11 +25,6 @@ _REPORT_EVERY = 0.1  # s
 _STEPS_WORTH_A_PROCESS = 2000  # fewer are done before a new process has imported numpy
 
 Record = Callable[[int, Outcome], None]
-
-
-def cores() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Evaluator:

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from solver.studies.evaluator import cores
+from solver.child import cores
 
 MAIN = Path(__file__).parents[2] / "main.py"
 TARGET = 30.0  # s, on two cores

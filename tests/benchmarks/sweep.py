@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from solver.studies.evaluator import cores
+from solver.child import cores
 
 MAIN = Path(__file__).parents[2] / "main.py"
 SWEEP = ["sweep", "signalised-street", "--vary", "motorcycle_share=0:1:21", "--vary", "signal.0.green=10:50:21"]

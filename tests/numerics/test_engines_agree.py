@@ -1,6 +1,8 @@
 """The compiled engine gives numpy's bits, so everything that the other tests show holds for it too."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -15,6 +17,7 @@ from cases import (
 )
 
 import solver
+from solver.engines import second_core
 from solver.engines.machine_code import MACHINE_CODE
 from solver.results import joined
 from solver.stepping.state import new_frame_buffer
@@ -90,3 +93,56 @@ def test_compiled_code_lets_other_threads_run():
     while one_call.is_alive():
         seen.add(float(road.clock["steps"]))
     assert len(seen - {0, 1200}) > 1
+
+
+@pytest.fixture
+def helpers(monkeypatch):
+    """Every run gets a second thread. The list holds the mailbox of each call of the loop, as its run had it."""
+    seen, helping = [], second_core.helping
+
+    @contextmanager
+    def watched(run, serve):
+        with helping(run, serve):
+            seen.append(int(run.clock["helper"]))
+            yield
+
+    for name, value in (("FEWEST_CELLS", 1), ("cores", lambda: 2), ("helping", watched)):
+        monkeypatch.setattr(second_core, name, value)
+    # A worker of pytest-xdist need not run its tests on the main thread.
+    monkeypatch.setattr(threading, "main_thread", lambda own=threading.current_thread(): own)  # noqa: B008
+    return seen
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_on_two_cores(helpers, seed):
+    before = threading.active_count()
+    assert_engines_agree(far_from_the_paper(random_paper(seed), seed) if seed % 2 else random_paper(seed))
+    assert helpers and all(helpers) and threading.active_count() <= before
+
+
+def test_a_run_on_another_thread_leaves_the_second_core_alone(helpers):
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(solver.simulate, solver.Scenario(), "compiled").result()
+    assert helpers and not any(helpers)
+
+
+def test_a_snapshot_of_a_run_on_two_cores_goes_on_without_its_helper(helpers):
+    simulation = solver.Simulation(case := solver.load("paper-congested-20"), "compiled", slice_seconds=0)
+    next(batch for batch in simulation if simulation.time > 1)
+    assert all(helpers) and simulation.snapshot().run.clock["helper"] == 0
+    rest = joined(list(solver.Simulation.resume(simulation.snapshot(), "compiled")))
+    assert np.array_equal(rest.cells[-1], solver.simulate(case, "numpy").cells[-1])
+
+
+@pytest.mark.parametrize("ends", ["ring", "open"])
+@pytest.mark.parametrize("seed", range(10))
+def test_on_the_longest_of_many_queues(seed, ends):
+    rng = np.random.default_rng(seed)
+    cells = np.repeat(np.arange(12) % 2 == seed % 2, rng.integers(1, 30, 12))
+    road = {"road.length": 5 * len(cells), "road.ends": ends, "run.cells": len(cells), "run.duration": 0.01}
+    jams = staircase(5 * len(cells), 0.9 * cells)
+    # The first sample is numpy's on either engine, so the jams are drawn after it.
+    edit = {"time": 0.005, "start": 0, "end": 5 * len(cells), "total_density": jams}
+    case = solver.load("paper-congested-20", {"model": "coupled", "initial.total_density": 0, "edit": [edit], **road})
+    assert_engines_agree(case)
+    assert solver.simulate(case, "compiled").summary["car"]["longest_queue_m"] > 0

@@ -88,4 +88,6 @@ def test_planning_reads_a_long_inflow_once(monkeypatch):
     timetable = Timetable(solver.load("signalised-street", {"inflow.total": rows, "run.duration": 600}))
     monkeypatch.delattr("solver.inputs.profiles.knots")  # which walks through every row
     plan = timetable.plan(100.0, 100.0, 600.0)
-    assert len(plan.stops) == PLAN_LENGTH and plan.demand[:2, 0, :, 0].sum(axis=1) == pytest.approx([1, 0])
+    assert PLAN_LENGTH <= len(plan.stops) < len(rows) - 1000 and plan.demand[:2, 0, :, 0].sum(axis=1) == pytest.approx(
+        [1, 0]
+    )

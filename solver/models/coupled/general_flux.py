@@ -41,9 +41,9 @@ def fill_fluxes(law: SpeedLaw, run: RunState, work: Work, closed: Any) -> None:
     feel_means(work, work.rear_occupancy, work.scratch)
     for k in range(len(work.flux)):
         own, flux, occupancy, w = constants(work, k), work.flux[k], work.front_occupancy[k], work.front_w[k]
-        per_area, limit = 1 / own.area, work.max_speed[k]
+        per_area, limit, felt = 1 / own.area, work.max_speed[k], felt_by(work, k, work.rear_occupancy)
         for i in each(0, len(work.width) - 1):
-            speed = limited_speed(law, own, limit[shift(i, 1)], w_at(work, own, w, i), felt_by(work, k, shift(i, 1)))
+            speed = limited_speed(law, own, limit[shift(i, 1)], w_at(work, own, w, i), felt[shift(i, 1)])
             flux[i] = occupancy[i] * work.width[i] * per_area * speed
     if work.has_lanes:
         _hold_to_the_room_left(work)

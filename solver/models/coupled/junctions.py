@@ -134,8 +134,8 @@ def _supply(law: SpeedLaw, work: Work, face: int) -> float:
     if work.has_lanes:  # the frozen mix may not show how full each part of that cell is
         scale = min(work.fastest * max(work.full_occupancy - ahead, 0.0) * width / max(supply, TRACE), 1.0)
         for k in range(len(work.flux)):
-            own = _class(work, k)
-            room = speed(law, own, work.mix[_W, k], felt_by(work, k, face + 1)) * work.full_occupancy
+            own, felt = _class(work, k), felt_by(work, k, work.rear_occupancy)[face + 1]
+            room = speed(law, own, work.mix[_W, k], felt) * work.full_occupancy
             work.mix[_RESULT, k] = min(scale * work.mix[_RESULT, k], room * width / own.area)
     return supply
 
@@ -178,11 +178,8 @@ def _mix_arrivals(law: SpeedLaw, work: Work, face: int) -> float:
     """Set the parts to the occupancies that the through and joining flows would have ahead. Returns their sum."""
     width, whole = max(min(work.due_width[face + 1], work.width[face + 1]), TRACE), 0.0
     for k in range(len(work.flux)):
-        own, limit, ahead = (
-            constants(work, k),
-            work.max_speed[k, face + 1],
-            felt_by(work, k, face + 1),
-        )
+        own, limit = constants(work, k), work.max_speed[k, face + 1]
+        ahead = felt_by(work, k, work.rear_occupancy)[face + 1]
         moving = max(limited_speed(law, own, limit, work.front_w[k, face], ahead), _CREEPING * limit)
         work.mix[_PART, k] = (work.mix[_THROUGH, k] + work.mix[_JOINING, k]) * own.area / (moving * width)
         whole += work.mix[_PART, k]

@@ -60,7 +60,7 @@ def reconstruct(work: Work, ring: bool) -> None:
     """Fill in the values at the faces of every cell."""
     end, total_rise, scale = len(work.width) - 1, work.total_rise, work.scratch
     for k in range(len(work.flux)):
-        occupancy, rise = work.occupancy[k], work.front_occupancy[k]  # one row less to keep in the processor's cache
+        occupancy, rise = work.occupancy[k], work.front_occupancy[k]  # which holds the rise until it is scaled
         for i in each(1, end):
             rise[i] = monotonised_central(occupancy, i)
             total_rise[i] = total_rise[i] + rise[i] if k else rise[i]

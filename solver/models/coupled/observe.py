@@ -40,7 +40,7 @@ def _load_at(law: Kernel, work: Work, i: Index, z: Values) -> Values:
     """That sum for the mix of cell i, packed to the occupancy z."""
     packing, load = z / maximum(work.total_occupancy[i], TRACE), 0.0 * z
     for k in range(len(work.flux)):
-        (own, w), felt = _local(work, k, i), felt_by(work, k, i)
+        (own, w), felt = _local(work, k, i), felt_by(work, k, work.total_occupancy)[i]
         crowding = felt / maximum(work.total_occupancy[i], TRACE) if work.has_lanes else 1.0 + 0.0 * z
         load = load + _congestion(law, own, crowding * packing * work.occupancy[k, i], w, crowding * z)
     return load
@@ -67,7 +67,7 @@ def _mark_discharging(law: Kernel, run: RunState, work: Work, slot: int) -> None
         crawling, all_past_capacity = blocked & False, blocked
         for k in range(len(work.flux)):
             (own, w), absent = _local(work, k, i + 1), work.occupancy[k, i + 1] < _PRESENT * z[i + 1]
-            crawling = crawling | (~absent & (speed(law, own, w, felt_by(work, k, i + 1)) < 0.5 * own.max_speed))
+            crawling = crawling | (~absent & (speed(law, own, w, felt_by(work, k, z)[i + 1]) < 0.5 * own.max_speed))
             all_past_capacity = all_past_capacity & (absent | (z[i + 1] > (1 + _NEAR_CRITICAL) * work.critical[k]))
         blocked = blocked & (crawling | all_past_capacity)
         queued = select(run.entrance.fed & (i == 0), waiting > _ROUNDING, queued)  # that queue stands outside
@@ -77,27 +77,27 @@ def _mark_discharging(law: Kernel, run: RunState, work: Work, slot: int) -> None
 @kernel
 def observe(law: Kernel, run: RunState, work: Work, slot: int) -> None:
     """Fill in what the run shows of a slot."""
+    cells, load, z = len(run.occupancy), work.scratch, work.total_occupancy
     unpack(work, slot, run.ring)
-    feel_means(work, work.total_occupancy, work.occupancy[0])
-    cells, load = len(run.occupancy), work.scratch
+    feel_means(work, z, work.occupancy[0])
     for i in each(0, cells):
-        run.occupancy[i], load[i] = work.total_occupancy[shift(i, 1)], 0.0
+        run.occupancy[i], load[i] = z[shift(i, 1)], 0.0
     for k in range(len(work.flux)):
-        occupancy = work.occupancy[k]
+        occupancy, felt = work.occupancy[k], felt_by(work, k, z)
         if work.has_lanes:  # the class is as much more crowded as the part of the road that it feels
-            occupancy = work.rise[k]
+            occupancy = work.spare[k]
             for i in each(1, cells + 1):
-                occupancy[i] = work.occupancy[k, i] * felt_by(work, k, i) / maximum(work.total_occupancy[i], TRACE)
+                occupancy[i] = work.occupancy[k, i] * felt[i] / maximum(z[i], TRACE)
         for i in each(0, cells):
             inner, thinner = shift(i, 1), 1 / CONGESTION_MARGIN
-            (own, w), felt = _local(work, k, inner), felt_by(work, k, inner)
-            run.density[k, i], run.speed[k, i] = work.density[slot, k, inner], speed(law, own, w, felt)
-            load[i] += _congestion(law, own, thinner * occupancy[inner], w, thinner * felt)
+            own, w = _local(work, k, inner)
+            run.density[k, i], run.speed[k, i] = work.density[slot, k, inner], speed(law, own, w, felt[inner])
+            load[i] += _congestion(law, own, thinner * occupancy[inner], w, thinner * felt[inner])
     for k in range(len(work.flux)):
         for i in each(0, cells):
             own, w = _local(work, k, shift(i, 1))
-            z = felt_by(work, k, shift(i, 1)) * (1 / _FILTERS_BELOW)
-            held = _is_congested_alone(law, own, w, z) & _is_slowed(work, own, run.speed[k, i])
+            denser = felt_by(work, k, z)[shift(i, 1)] * (1 / _FILTERS_BELOW)
+            held = _is_congested_alone(law, own, w, denser) & _is_slowed(work, own, run.speed[k, i])
             run.congested[k, i] = ((load[i] > 1) & held) | (run.speed[k, i] < _STANDING * own.max_speed)
     if len(run.gate_faces):
         _mark_discharging(law, run, work, slot)

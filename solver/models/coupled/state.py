@@ -41,12 +41,12 @@ class Work(NamedTuple):
     deficit: Array  # [slot, class, cell]: ρ(V − w), which is exactly 0 at equilibrium if β is 1
     occupancy: Array  # [class, cell]
     w: Array
-    rise: Array  # [class, cell]: of the occupancy, from the cell's mean to its downstream face
+    spare: Array  # [class, cell]: scratch
     front_occupancy: Array  # [class, cell], at the cell's downstream face
     front_w: Array
     flux: Array  # [class, face], veh/s
     total_occupancy: Array  # by cell: z
-    total_rise: Array
+    total_rise: Array  # of z, from the cell's mean to its downstream face
     rear_occupancy: Array  # z at the cell's upstream face
     scratch: Array  # by cell
     mix: Array  # [row, class] at one junction; junctions.py names the rows
@@ -97,20 +97,17 @@ def felt_occupancies(z: Values, motorcycles: Values, lane: Values, width: Values
 
 
 @elementwise
-def felt_by(work: Work, k: int, i: Index) -> Values:
-    """The occupancy that the class k feels in cell i, after `feel_means`."""
-    return work.felt[min(k, 1) * work.has_lanes, i]
+def felt_by(work: Work, k: int, z: Array) -> Array:
+    """By cell, the occupancy that the class k feels, after `feel_means` of the same z."""
+    return work.felt[min(k, 1)] if work.has_lanes else z
 
 
 @kernel
 def feel_means(work: Work, z: Array, motorcycles: Array) -> None:
-    """Fill `work.felt` from the occupancy of all classes and of motorcycles. Without lanes, all feel the first."""
+    """Fill `work.felt` from the occupancy of all classes and of motorcycles. Without lanes, all feel z."""
     if work.has_lanes:
         for i in each(0, len(work.width)):
             work.felt[0, i], work.felt[1, i] = felt_occupancies(z[i], motorcycles[i], work.lane[i], work.width[i])
-    else:
-        for i in each(0, len(work.width)):
-            work.felt[0, i] = z[i]
 
 
 def with_ghosts(problem: Problem, values: Array) -> Array:
@@ -185,7 +182,7 @@ def prepare(problem: Problem, stages: int) -> tuple[Work, list[str]]:
         deficit=deficit,
         occupancy=aligned_rows(*shape),
         w=aligned_copy(table[:, :1] + np.zeros(shape)),
-        rise=aligned_rows(*shape),
+        spare=aligned_rows(*shape),
         front_occupancy=aligned_rows(*shape),
         front_w=aligned_copy(table[:, :1] + np.zeros(shape)),
         flux=aligned_rows(*shape),

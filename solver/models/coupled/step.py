@@ -148,9 +148,9 @@ def _add_settled_deficit(law: Kernel, run: RunState, work: Work, source: int, ta
     for k in range(len(work.flux)):
         area = constants(work, k).area
         for i in each(1, end):
-            work.rise[k, i] = work.density[source, k, i] * area * work.per_width[i]
-            z[i] = (z[i] if k else 0.0) + work.rise[k, i]
-    feel_means(work, z, work.rise[0])
+            work.spare[k, i] = work.density[source, k, i] * area * work.per_width[i]
+            z[i] = (z[i] if k else 0.0) + work.spare[k, i]
+    feel_means(work, z, work.spare[0])
     for k in range(len(work.flux)):
         own = constants(work, k)
         weight = (1 - math.exp(-dt * own.relaxation_rate)) * (1.0 if source == target else 0.5)
@@ -158,7 +158,7 @@ def _add_settled_deficit(law: Kernel, run: RunState, work: Work, source: int, ta
             work.deficit[target, k, i] += (
                 weight
                 * work.density[source, k, i]
-                * settled_lag(law, limited(own, work.max_speed[k, i]), felt_by(work, k, i))
+                * settled_lag(law, limited(own, work.max_speed[k, i]), felt_by(work, k, z)[i])
             )
 
 

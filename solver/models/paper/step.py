@@ -16,6 +16,7 @@ from solver.kernels.primitives import (
     each,
     elementwise,
     fill_ghosts,
+    for_both_classes,
     gather,
     highest,
     kernel,
@@ -50,9 +51,10 @@ def _mark_fronts(own: ClassState, now: Cells) -> None:
 
 
 @kernel
-def _find_fluxes(fill_fluxes: Kernel, own: ClassState, now: Cells) -> float:
-    """Fill in the flux at every face, and return the speed of the fastest wave."""
-    law, faces = own.law, len(own.flux)
+def _find_fluxes(k: int, fill_fluxes: Kernel, run: RunState, work: Work) -> float:
+    """Fill in the flux of the class k at every face, and return the speed of its fastest wave."""
+    own = work.classes[k]
+    law, now, faces = own.law, own.cells[run.clock["slot"]], len(own.flux)
     fastest, empty = 0.0, 0
     for start in range(0, faces, tile_size()):
         stop = min(start + tile_size(), faces)
@@ -119,11 +121,14 @@ def _update(own: ClassState, now: Cells, new: Cells, dt: float, cell_size: float
 
 
 @kernel
-def _advance_class(own: ClassState, run: RunState, dt: float) -> bool:
-    """Find a valid next state. False if even the Godunov flux needs a shorter step."""
-    now, new, faces = own.cells[run.clock["slot"]], own.cells[1 - run.clock["slot"]], len(own.flux)
+def _advance_class(k: int, run: RunState, work: Work, dt: float) -> bool:
+    """Find a valid next state of the class k. False if even the Godunov flux needs a shorter step."""
+    own, slot = work.classes[k], run.clock["slot"]
+    now, new, faces = own.cells[slot], own.cells[1 - slot], len(own.flux)
     repairing = False
-    while _update(own, now, new, dt, run.cell_size):
+    while True:
+        if not _update(own, now, new, dt, run.cell_size):
+            break
         if not repairing:
             _mark_fronts(own, now)
             repairing = True
@@ -141,6 +146,8 @@ def _advance_class(own: ClassState, run: RunState, dt: float) -> bool:
     fill_ghosts(new.density, run.ring)
     fill_ghosts(new.w, run.ring)
     fill_ghosts(new.p, run.ring)
+    for i in each(0, faces):
+        run.passed[1 - slot, k, i] = run.passed[slot, k, i] + (dt * own.weight) * own.flux[i]
     return True
 
 
@@ -174,9 +181,9 @@ def _watch_for_overfill(run: RunState, work: Work, slot: int, time: float) -> No
 def begin_step(fill_fluxes: Kernel, run: RunState, work: Work) -> tuple[float, float]:
     """Find the fluxes. Returns the automatic step and the longest stable one."""
     rate, crossing_rate = 1e-12, 0.0
+    fastest = for_both_classes(_find_fluxes, run.clock["helper"], fill_fluxes, run, work)
     for k in range(len(work.classes)):
-        own = work.classes[k]
-        crossing = _find_fluxes(fill_fluxes, own, own.cells[run.clock["slot"]]) / run.cell_size
+        own, crossing = work.classes[k], fastest[k] / run.cell_size
         # Within 1/rate, a step is a weighted mean of a pure transport step and a pure relaxation step, each stable.
         rate, crossing_rate = max(rate, crossing + own.law.relaxation_rate), max(crossing_rate, crossing)
     work.crossing_rate[0] = crossing_rate
@@ -186,17 +193,13 @@ def begin_step(fill_fluxes: Kernel, run: RunState, work: Work) -> tuple[float, f
 @kernel
 def advance(fill_fluxes: Kernel, slopes: None, law: None, run: RunState, work: Work, closed: Any, dt: float) -> float:
     """Write the state after `dt`, or less if need be, to the other slot. Returns that time, or 0 if none is valid."""
-    now, shortest, k = run.clock["slot"], 1e-6 * dt, 0
-    while k < len(work.classes):
-        k += 1
-        if not _advance_class(work.classes[k - 1], run, dt):
-            k, dt = 0, 0.5 * dt
-            if not dt > shortest:
-                return 0.0
-    for k in range(len(work.classes)):
-        own = work.classes[k]
-        for i in each(0, len(own.flux)):
-            run.passed[1 - now, k, i] = run.passed[now, k, i] + (dt * own.weight) * own.flux[i]
+    now, shortest = run.clock["slot"], 1e-6 * dt
+    while True:  # Python keeps two copies of a loop's test, and both would be compiled
+        if for_both_classes(_advance_class, run.clock["helper"], run, work, dt) == (True, True):
+            break
+        dt *= 0.5
+        if not dt > shortest:
+            return 0.0
     if run.clock["steps"] == 0:
         _watch_for_overfill(run, work, now, 0.0)
     for entry in range(3):
