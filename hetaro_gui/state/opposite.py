@@ -34,7 +34,9 @@ class Opposite(QObject):
         """Says why `run` gives none, or one from before the latest edit."""
         if self._asked_for and not self._working:
             return f"The run stopped: {self._done.error}" if self._done and self._done.error else ""
-        return "Computing…" if self._working or self._playback.preferences["forecast"] == "on" else "Press Space to run"
+        if not (self._working or self._playback.preferences["forecast"] == "on"):
+            return "Press Space to run"
+        return "Follows when you let go" if self._playback.document.dragging else "Computing…"
 
     def run(self) -> Run | None:
         """The latest that is finished. Its positions count from the far end. Asking for it starts the next."""

@@ -11,7 +11,7 @@ from numba.extending import lower_builtin
 from solver.engines.second_core import FIELDS, SERVE
 from solver.kernels.primitives import for_both_classes
 
-_TRIES = 20_000  # at a lock before sleeping on it, about a millisecond: waking a core takes a tenth of one
+_TRIES = 1500  # at a lock before sleeping on it. Waking a core is slow, but more tries would hold up a busy one
 _ADDRESS, _INT, _WORD = ir.IntType(8).as_pointer(), ir.IntType(32), ir.IntType(64)
 _TASK = ir.FunctionType(_INT, [_ADDRESS] * 3 + [_WORD])  # places for its result and an exception; arguments; class
 
@@ -29,12 +29,16 @@ def _signal(builder: Any, mailbox: Any, lock: str) -> None:
     _call(builder, mailbox, "release", kind, builder.load(_field(builder, mailbox, lock)))
 
 
+def _take(builder: Any, mailbox: Any, lock: str, sleep: Any) -> Any:
+    """Whether the lock could be had. If `sleep` is 1, this waits for it."""
+    kind, address = ir.FunctionType(_INT, [_ADDRESS, _INT]), builder.load(_field(builder, mailbox, lock))
+    return cgutils.is_not_null(builder, _call(builder, mailbox, "acquire", kind, address, sleep))
+
+
 def _wait(builder: Any, mailbox: Any, lock: str) -> None:
-    kind = ir.FunctionType(_INT, [_ADDRESS, _INT])
     with cgutils.for_range(builder, _INT(_TRIES + 1)) as tries:
         sleep = builder.zext(builder.icmp_signed("==", tries.index, _INT(_TRIES)), _INT)
-        taken = _call(builder, mailbox, "acquire", kind, builder.load(_field(builder, mailbox, lock)), sleep)
-        with builder.if_then(cgutils.is_not_null(builder, taken)):
+        with builder.if_then(_take(builder, mailbox, lock, sleep)):
             tries.do_break()
 
 
@@ -86,14 +90,18 @@ def _for_both_classes(context: Any, builder: Any, signature: Any, values: Any) -
     places = *results, cgutils.alloca_once(builder, _ADDRESS)
     places += (cgutils.alloca_once_value(builder, cgutils.make_anonymous_struct(builder, given)),)
     first, second, exception, arguments = (builder.bitcast(place, _ADDRESS) for place in places)
-    with builder.if_else(cgutils.is_not_null(builder, mailbox)) as (helped, alone):
-        with helped:
-            for name, value in (("task", function), ("result", second), ("arguments", arguments)):
-                builder.store(builder.bitcast(value, _ADDRESS), _field(builder, mailbox, name))
-            _signal(builder, mailbox, "posted")
-            builder.call(function, [first, exception, arguments, _WORD(0)])
+    with builder.if_then(helped := cgutils.is_not_null(builder, mailbox)):
+        for name, value in (("task", function), ("result", second), ("arguments", arguments)):
+            builder.store(builder.bitcast(value, _ADDRESS), _field(builder, mailbox, name))
+        _signal(builder, mailbox, "posted")
+    builder.call(function, [first, exception, arguments, _WORD(0)])
+    # On a busy machine the helper may not have begun. Then the task is taken back.
+    is_left = cgutils.alloca_once_value(builder, cgutils.true_bit)
+    with builder.if_then(helped):
+        builder.store(_take(builder, mailbox, "posted", _INT(0)), is_left)
+    with builder.if_else(builder.load(is_left)) as (left, begun):
+        with left:
+            builder.call(function, [second, exception, arguments, _WORD(1)])
+        with begun:
             _wait(builder, mailbox, "done")
-        with alone:
-            for k, result in enumerate((first, second)):
-                builder.call(function, [result, exception, arguments, _WORD(k)])
     return context.make_tuple(builder, signature.return_type, [context.unpack_value(builder, kind, r) for r in results])

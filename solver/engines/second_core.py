@@ -13,7 +13,7 @@ from solver.stepping.state import RunState
 
 SERVE = "serve"  # the machine code that the thread runs
 FIELDS = ("acquire", "release", "posted", "done", "task", "result", "arguments")  # of the mailbox, each an address
-FEWEST_CELLS = 10_000
+FEWEST_CELLS = 50_000  # fewer gain too, but lose more when another program wants the same core
 
 _allocate = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("PyThread_allocate_lock", ctypes.pythonapi))
 _acquire = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int)(("PyThread_acquire_lock", ctypes.pythonapi))

@@ -16,6 +16,8 @@ import numpy as np
 import peer
 
 import solver
+from solver.child import cores
+from solver.engines import second_core
 
 TRIES = 15
 UNIT_CARS = {f"car.{key}": 1 for key in ("max_speed", "max_occupancy", "length", "width")}
@@ -62,7 +64,8 @@ def roe_beside_peer():
         times = best_times(lambda s=scenario: stepping(s), lambda c=cells, n=steps: peer.shallow_water(c, n))
         ours, theirs = (updates / seconds / 1e6 for seconds, updates in times)
         print(f"{cells:9,} cells × {steps:6,} steps", end="")
-        print(f"{ours:6.1f} against {theirs:5.2f}: {ours / theirs:5.2f}×, target {target}×")
+        both = ", on two cores" * (cells >= second_core.FEWEST_CELLS and cores() > 1)
+        print(f"{ours:6.1f} against {theirs:5.2f}: {ours / theirs:5.2f}×, target {target}×{both}")
 
 
 def traffic_problem(cells):

@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QEvent, QObject, QPoint, Signal
 from user import wait, wait_until
 
 import solver
-from hetaro_gui.state import courtesy
+from hetaro_gui.state import catch_up, courtesy
 from hetaro_gui.state.history import History
+from hetaro_gui.views.road import RoadView
 from solver.simulation import first_frame
 
 
@@ -95,6 +97,49 @@ def test_a_profile_follows_a_stroke_a_moment_later_without_the_release(user):
     assert highest() == before
     wait_until(lambda: highest() > before)
     assert highest() == user.session.frame.car.density.max() and user.window.document.dragging
+
+
+class SlowForecast(QObject):
+    landed = Signal()
+    busy = True
+
+
+def test_the_lesser_views_wait_for_the_forecast_but_not_for_ever(qapp, monkeypatch):
+    monkeypatch.setattr(catch_up, "_LONGEST_WAIT", 600)
+    pace, calls = catch_up.CatchUp(forecast := SlowForecast()), []
+    pace.due.connect(lambda: calls.append("due"))
+    pace.ask()
+    wait(120)
+    assert not calls
+    forecast.landed.emit()
+    assert not calls  # the forecast is painted first
+    wait_until(lambda: calls)
+    monkeypatch.setattr(catch_up, "_LONGEST_WAIT", 0.01)
+    pace.ask()
+    wait_until(lambda: len(calls) == 2)
+
+
+@pytest.mark.parametrize("preset", ["signalised-street", "arterial"])
+def test_every_view_follows_a_dragged_signal_before_the_release(launch, preset):
+    user = launch(preset, {"run.duration": 30, "run.warm_up": 0}, forecast="on")
+    user.settle()
+    plots, painted = [user.canvas, user.window.density.plot, user.window.space_time.plot], set()
+
+    class Paints(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Paint and user.scenario.signal[0].position != before:
+                painted.add(watched)
+            return False
+
+    before, spy = user.scenario.signal[0].position, Paints()
+    for widget in (widgets := {user.window.findChild(RoadView), *(plot.viewport() for plot in plots)}):
+        widget.installEventFilter(spy)
+    grip = user.plate("signal", 0).center().toPoint()
+    user.drag(grip, grip - QPoint(40, 0), release=False)
+    wait_until(lambda: painted >= {each for each in widgets if each.isVisible()})
+    assert user.window.document.dragging and len(painted) >= 3
+    if user.scenario.opposite:
+        assert user.session.opposite.note == "Follows when you let go"
 
 
 def test_a_history_takes_no_room_before_it_fills_and_then_keeps_its_start():
