@@ -1,7 +1,7 @@
 """Arrays as compiled kernels see them: an address and the length of each axis.
 
-numba's own arrays test every index for a sign and every slice for its ends. Kernels need neither, and on a short road
-those tests cost as much as the formulas.
+numba's own arrays allow for steps, gaps and indices that count from the end. Kernels need none of those, and on a short
+road they cost a fifth of the time.
 """
 
 import operator
@@ -70,24 +70,21 @@ def _item_type(typing: Any) -> Any:
 class _AssignmentType(AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
         array, index, _ = arguments
-        return (
-            signature_of(types.none, array, index, item)
-            if isinstance(item := _part(array, index), types.Number | types.Boolean)
-            else None
-        )
+        item = _part(array, index)
+        return signature_of(types.none, array, index, item) if isinstance(item, types.Number | types.Boolean) else None
 
 
 def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, list[Any]]:
     """Where `array[index]` begins, and the lengths of its axes."""
     (array, index, *_), (value, wanted, *_) = signature.args, values
     data, *lengths = (builder.extract_value(value, field) for field in range(1 + array.ndim))
-    kinds, indices = (
-        _each_of(index),
-        cgutils.unpack_tuple(builder, wanted) if isinstance(index, types.BaseTuple) else [wanted],
-    )
+    kinds = _each_of(index)
+    indices = cgutils.unpack_tuple(builder, wanted) if isinstance(index, types.BaseTuple) else [wanted]
     left = lengths[len(kinds) :]
     if isinstance(kinds[-1], types.SliceType):
         start, stop = (builder.extract_value(indices[-1], end) for end in range(2))
+        length = lengths[len(kinds) - 1]
+        stop = builder.select(builder.icmp_signed("<", stop, length), stop, length)  # an open end is a huge number
         kinds[-1], indices[-1], left = types.intp, start, [builder.sub(stop, start, flags=["nsw"]), *left]
     offset, *inner = (context.cast(builder, *each, types.intp) for each in zip(indices, kinds, strict=True))
     for axis, length in enumerate(lengths[1:]):

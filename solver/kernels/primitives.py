@@ -4,7 +4,7 @@ A kernel loops with `for i in each(start, stop)`. On numpy the loop runs once, `
 value is an array. Compiled, `i` is an integer and every value is a number. `numba_words.py` gives each word
 below its compiled meaning. Both do the same IEEE operations in the same order, so they give the same bits.
 
-An index never counts from the end, and a slice gives both its ends, which lie within the array.
+An index never counts from the end of its array.
 """
 
 from collections.abc import Callable, Iterable

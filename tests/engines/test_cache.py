@@ -15,7 +15,10 @@ from solver.engines import cache
 from solver.kernels.primitives import KERNELS
 
 TINY_PROGRAM = """
+import contextlib
+from solver.engines import second_core
 from solver.kernels.primitives import kernel
+second_core.helping = lambda *_: contextlib.nullcontext()  # this program has no road to share out
 double = kernel(lambda x: 2 * x)
 LOOP = kernel(lambda first, second, x, pair: first(x) + second(pair[1]))
 program_named = lambda name: Program(name, (double, double))
