@@ -15,7 +15,7 @@ from solver.simulation import first_frame
 
 _FRAMES = 130
 _PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
-_HEAD_START = 0.006  # s for which the window waits, at most, while a compiled draft is set up
+_HEAD_START = 0.012  # s for which the window waits, at most, while a compiled draft is set up
 _LONGEST_FINE_DRAFT = 0.5  # s; longer work should show its progress, as the run itself does
 
 
@@ -23,12 +23,18 @@ def _compute_draft(asked: Frames, engine: str, set_up: threading.Event, task: Ta
     """The finished draft, and whether it is cut down."""
     draft, one_way = draft_of(asked.scenario, engine), is_one_way(asked.scenario, engine)
     run = Run(asked if draft is asked.scenario else first_frame(draft), _FRAMES, one_way=one_way)
-    run.on_set_up = set_up.set
+
+    def tell_window() -> None:
+        if run.history.means.end >= draft.run.warm_up:  # the end of a warm-up takes a second setting up
+            set_up.set()
+
+    choice.BEFORE_COMPILED_STEPS.set(tell_window)  # for this task's thread alone
     run.compute(task)
     return run, one_way or draft is not asked.scenario
 
 
 def _compute_fine_draft(asked: Frames, task: Task) -> tuple[Run, bool]:
+    task.pause()  # until the coarse draft is painted
     (run := Run(asked, _FRAMES)).compute(task)
     return run, False
 
@@ -71,6 +77,7 @@ class Forecast(QObject):
             return False
         self._working = self._background.start("", partial(_compute_fine_draft, start), self._finish)
         self.refining = True
+        self._background.make_way()
         return True
 
     def stop_refining(self) -> None:

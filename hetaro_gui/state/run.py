@@ -49,7 +49,6 @@ class Run:
         self.courant = 0.0
         self.engine = ""
         self.task: Task | None = None
-        self.on_set_up: Callable[[], None] = lambda: None  # called on its thread, when only the steps are left
 
     @property
     def computing(self) -> bool:
@@ -110,7 +109,6 @@ class Run:
                     due = time.monotonic() + max(_REPORT_SECONDS, (time.thread_time() - began) / _REPORT_PART)
                 self.engine, at_once = simulation.engine, self._is_draft and simulation.engine == "compiled"
                 simulation.slice_seconds = _DRAFT_SLICE_SECONDS if at_once else _SLICE_SECONDS[self.engine]
-                self.on_set_up()
                 task.fraction = simulation.time / self.scenario.run.duration
                 task.pause(for_window=self.engine == "numpy")
                 if engine == "numpy" and task.fraction < 1 and choice.ready_engine(scenario) == "compiled":

@@ -7,6 +7,7 @@ compiled code in mid-run once that is ready and worth loading.
 import os
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 from solver.elements.edit import Edit
@@ -19,6 +20,9 @@ from solver.programs import Program, program_of
 from solver.scenario import Scenario, validation
 
 ENGINES = ("auto", "numpy", "compiled")
+
+# Called on a run's thread just before it lets go of the interpreter. The window waits for that before it paints.
+BEFORE_COMPILED_STEPS: ContextVar[Callable[[], None]] = ContextVar("BEFORE_COMPILED_STEPS", default=lambda: None)
 
 _LOAD_SECONDS = 0.1  # to import llvmlite and read the cache
 _WORTH_COMPILING = 3.0  # s of numpy; the compiler works beside the run, so little is lost if it comes too late
@@ -99,6 +103,7 @@ class Engine:
             self._seek_compiled(done)
         if self.name == "compiled":
             self._numpy_seconds, self._numpy_from = 0.0, None
+            BEFORE_COMPILED_STEPS.get()()
             return self._code.loaded[program.name](*arguments, latest=self._packed)
         began = time.perf_counter()
         result = numpy_engine.loop_of(program)(*arguments)

@@ -62,6 +62,11 @@ class TimeMeans:
         """The rows that are complete. On a fine grid they have fewer cells than their scenario."""
         return self._rows.take(slice(self._filled))
 
+    @property
+    def end(self) -> float:
+        """The time of the latest frame that it has taken in."""
+        return float(self._time[0])
+
     def row_at(self, time: float) -> tuple[Frames, float, float]:
         """The row that holds `time`, with its start and end. It has no frame until it is complete."""
         row = min(max(round((time - self._edges[0]) / self.interval), 0), self.spans)
