@@ -21,10 +21,10 @@ from solver.scenario import Scenario, validation
 from solver.stepping import observers
 from solver.stepping.march import BROKEN_DOWN, record_frame, step_notices
 from solver.stepping.state import FrameBuffer, Notice, RunState, new_frame_buffer, new_run, restart_tallies
-from solver.stepping.timetable import PLAN_LENGTH, Timetable, frame_count
+from solver.stepping.timetable import Timetable, frame_count
 from solver.version import __version__
 
-_CELLS_PER_BATCH = 100_000
+_CELLS_PER_BATCH, _FRAMES_PER_BATCH = 100_000, 1500
 
 
 class Snapshot(NamedTuple):
@@ -251,7 +251,7 @@ class Simulation:
             clock["stop"] = clock["record"] = 0
             program, arrays = self._state.program, (run, self._state.work, self._state.totals, plan)
             while clock["stop"] < len(plan.stops) and clock["record"] < len(plan.records):
-                buffer = new_frame_buffer(run, max(1, min(_CELLS_PER_BATCH // cells, steps, PLAN_LENGTH)))
+                buffer = new_frame_buffer(run, max(1, min(_CELLS_PER_BATCH // cells, steps, _FRAMES_PER_BATCH)))
                 began, steps_before = time.perf_counter(), int(clock["steps"])
                 count = self._engine.run(program, *arrays, buffer, steps, done=self.time / duration)
                 if count == BROKEN_DOWN or clock["steps"] > 2 * limits.STEPS:
