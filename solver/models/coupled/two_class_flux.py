@@ -74,10 +74,8 @@ def _uniform_width_flux(m: ClassConstants, c: ClassConstants, mix: Mix, ahead: V
     """Where the width does not change: the side that a shock leaves at the face if `ahead` is fuller, else a fan."""
     stop_m, stop_c = stopping_occupancies(m, c, mix)
     # A class that is absent stops with the other, so that it adds no hump.
-    w_m, w_c = select(mix.o_m > 0, mix.w_m, stop_c * m.stiffness), select(mix.o_c > 0, mix.w_c, stop_m * c.stiffness)
-    mix, behind = Mix(mix.o_m, w_m, mix.o_c, w_c), mix.o_m + mix.o_c
-    stop_m, stop_c = stopping_occupancies(m, c, mix)
-    sonic, first_stop = sonic_occupancy(mix, stop_m, stop_c), minimum(stop_m, stop_c)
+    stop_m, stop_c = select(mix.o_m > 0, stop_m, stop_c), select(mix.o_c > 0, stop_c, stop_m)
+    sonic, first_stop, behind = sonic_occupancy(mix, stop_m, stop_c), minimum(stop_m, stop_c), mix.o_m + mix.o_c
     blocked = (ahead > first_stop) & (area_flow(m, c, mix, ahead) < area_flow(m, c, mix, behind))
     backwards = blocked | (behind + minimum(ahead, first_stop) > 2 * sonic)
     z = select(behind <= ahead, select(backwards, ahead, behind), clamp(sonic, ahead, behind))
