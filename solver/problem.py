@@ -81,8 +81,9 @@ class Problem(RoadElements):
 
     def vehicle(self, name: str) -> Vehicle:
         """The keys of the class `name`."""
-        self.class_index(name)  # which refuses an unknown name
-        return self.vehicles[name]
+        if name not in (vehicles := self.vehicles):
+            self.class_index(name)  # which refuses it
+        return vehicles[name]
 
     def class_index(self, name: str) -> int:
         """The place of the class `name` on the class axis."""
@@ -95,7 +96,7 @@ class Problem(RoadElements):
         """Whether the class is on the road at the start, arrives, or is put there by an edit up to the time `until`."""
         tables = [self.initial, *(edit for edit in self.edit if edit.time <= until)]
         arrives = any(
-            self.waiting_at_start(name, entry) or np.any(profiles.knots(self.demand_profile(name, entry))[1])
+            self.waiting_at_start(name, entry) or not profiles.is_zero(self.demand_profile(name, entry))
             for entry, table in enumerate(self.entries)
             if table is not None
         )
@@ -235,6 +236,7 @@ class Problem(RoadElements):
         )
 
     @property
+    @derived
     def entries(self) -> list[Inflow | None]:
         """The demand at each place where traffic arrives: the entrance, and then each side road."""
         return [self.inflow, *(road.joining for road in self.side_road if road.applies_to("forward"))]

@@ -231,7 +231,7 @@ class Editor(View):
             min(max(int(np.searchsorted(faces, left)) - 1, 0), len(values) - 1),  # the view may be of a longer road
             min(int(np.searchsorted(faces, right)), len(values)),
         )
-        edges = np.unique(np.linspace(first, max(last, first + 1), _MOST_STEPS + 1).astype(int))
+        edges = profiles.in_order(np.linspace(first, max(last, first + 1), _MOST_STEPS + 1).astype(int))
         means = np.add.reduceat(values[: edges[-1]], edges[:-1]) / np.diff(edges) * self._unit.per_si
         steps.show_steps(faces[edges], means, theme.blend(colour, theme.current().card, 0.45))
 

@@ -36,7 +36,7 @@ class Stroke:
     def points(self) -> tuple[Array, Array]:
         if self._low == self._high:  # a click sets the cell under the pointer
             return np.array(self._cell_around(self._low)), np.full(2, self._last[1])
-        return _section(self.curve, self._low, self._high)
+        return profiles.section(self.curve, self._low, self._high)
 
     def _cell_around(self, x: float) -> tuple[float, float]:
         cell = min(int(np.searchsorted(self._faces, x, side="right")), len(self._faces) - 1)
@@ -69,7 +69,7 @@ class Stroke:
         self._lay(ends if ends[0] != ends[1] else list(self._cell_around(x)), [y, y])
 
     def _erase(self, x: float, y: float) -> None:
-        self._lay(*_section(self._blank, *self._swept(x)))
+        self._lay(*profiles.section(self._blank, *self._swept(x)))
 
     def _smooth(self, x: float, y: float) -> None:
         low, high = self._swept(x)
@@ -82,10 +82,3 @@ class Stroke:
         now = profiles.evaluate(self.curve, at)
         strength = np.clip(2 * np.minimum(at - at[0], at[-1] - at) / self._reach, 0, 1)
         self._lay(at, np.round(now + strength * (around.mean(axis=1) - now), 9))
-
-
-def _section(curve: Profile, low: float, high: float) -> tuple[Array, Array]:
-    x, values = profiles.knots(curve)
-    inside = (x > low) & (x < high)
-    ends = profiles.evaluate(curve, low), profiles.evaluate(curve, high, from_left=True)
-    return np.r_[low, x[inside], high], np.r_[ends[0], values[inside], ends[1]]

@@ -1,7 +1,6 @@
 """The scenario being edited. Every change goes through here, and can be undone."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,12 +20,10 @@ def same_road(one: Scenario, other: Scenario) -> bool:
     return all(value == getattr(other, key) for key, value in one if key not in ("initial", "format"))
 
 
-def _preview_start(scenario: Scenario) -> Frames:
-    if scenario.run.cells > _MOST_CELLS_IN_DRAG:
-        with suppress(ScenarioError):
-            run = scenario.run.model_copy(update={"cells": _STAND_IN_CELLS})
-            return first_frame(scenario.model_copy(update={"run": run}))
-    return first_frame(scenario)
+def _stand_in(scenario: Scenario) -> Scenario:
+    if scenario.run.cells <= _MOST_CELLS_IN_DRAG:
+        return scenario
+    return scenario.model_copy(update={"run": scenario.run.model_copy(update={"cells": _STAND_IN_CELLS})})
 
 
 class Origin(NamedTuple):
@@ -59,6 +56,7 @@ class Document(QObject):
     """
 
     changing = Signal()  # a change is about to be tried
+    previewing = Signal(object)  # the scenario of the next `start`, before that is computed
     changed = Signal()
     opening = Signal(object)  # the scenario that is about to take this one's place
     opened = Signal()
@@ -113,10 +111,19 @@ class Document(QObject):
 
     def show(self, scenario: Scenario) -> None:
         """The same for a whole scenario."""
-        self.start, before = _preview_start(scenario), self.scenario  # first, since it may refuse
+        self.start, before = self._preview_start(scenario), self.scenario  # first, since it may refuse
         self.scenario = scenario
         self.drawing = scenario.initial != before.initial and same_road(scenario, before)
         self.changed.emit()
+
+    def _preview_start(self, scenario: Scenario) -> Frames:
+        self.previewing.emit(stand_in := _stand_in(scenario))
+        try:
+            return first_frame(stand_in)
+        except ScenarioError:
+            if self.dragging:  # the preview before stays
+                self.previewing.emit(self.start.scenario)
+            raise
 
     def commit(self, text: str) -> None:
         self.replace(self.scenario, text)

@@ -7,36 +7,35 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from hetaro_gui.state.background import Background, Task
+from hetaro_gui.state.draft import finished_draft
 from hetaro_gui.state.run import Run, is_heavy
+from solver import Scenario
 from solver.analysis.draft import draft_of, is_one_way
 from solver.engines import choice
-from solver.results import Frames
-from solver.simulation import first_frame
 
-_FRAMES = 130
 _PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
 _HEAD_START = 0.012  # s for which the window waits, at most, while a compiled draft is set up
 _LONGEST_FINE_DRAFT = 0.5  # s; longer work should show its progress, as the run itself does
 
 
-def _compute_draft(asked: Frames, engine: str, set_up: threading.Event, task: Task) -> tuple[Run, bool]:
+def _compute_draft(asked: Scenario, engine: str, set_up: threading.Event, task: Task) -> tuple[Run, bool]:
     """The finished draft, and whether it is cut down."""
-    draft, one_way = draft_of(asked.scenario, engine), is_one_way(asked.scenario, engine)
-    run = Run(asked if draft is asked.scenario else first_frame(draft), _FRAMES, one_way=one_way)
+    draft, one_way = draft_of(asked, engine), is_one_way(asked, engine)
 
-    def tell_window() -> None:
-        if run.history.means.end >= draft.run.warm_up:  # the end of a warm-up takes a second setting up
+    def tell_window(at: float) -> None:
+        if at >= draft.run.warm_up:  # the end of a warm-up takes a second setting up
             set_up.set()
 
     choice.BEFORE_COMPILED_STEPS.set(tell_window)  # for this task's thread alone
-    run.compute(task)
-    return run, one_way or draft is not asked.scenario
+    try:
+        return finished_draft(draft, task, one_way), one_way or draft is not asked
+    finally:
+        set_up.set()
 
 
-def _compute_fine_draft(asked: Frames, task: Task) -> tuple[Run, bool]:
+def _compute_fine_draft(asked: Scenario, task: Task) -> tuple[Run, bool]:
     task.pause()  # until the coarse draft is painted
-    (run := Run(asked, _FRAMES)).compute(task)
-    return run, False
+    return finished_draft(asked, task), False
 
 
 class Forecast(QObject):
@@ -55,27 +54,30 @@ class Forecast(QObject):
         self.coarse = False  # whether that is cut down from what was asked for
         self.refining = False
         self._working: Task | None = None
-        self._waiting: Frames | None = None
+        self._waiting: Scenario | None = None
+        self._asked: Scenario | None = None
         self._began = 0.0
 
     @property
     def busy(self) -> bool:
         return self._working is not None
 
-    def request(self, start: Frames) -> None:
-        self._waiting = start
+    def request(self, scenario: Scenario) -> None:
+        """Asking again for the latest one changes nothing."""
+        if scenario is self._asked:
+            return
+        self._waiting = self._asked = scenario
         if self.refining or time.monotonic() > self._began + _PATIENCE:
             self._stop()
         self._start_next()
 
-    def refine(self, start: Frames) -> bool:
+    def refine(self, scenario: Scenario) -> bool:
         """Start a draft with nothing cut down, if that is quick. It keeps few frames, so it ends before a run would."""
-        scenario = start.scenario
         if is_heavy(scenario) or choice.ready_engine(scenario) == "numpy":
             return False
         if choice.expected_seconds(scenario, "compiled") > _LONGEST_FINE_DRAFT:
             return False
-        self._working = self._background.start("", partial(_compute_fine_draft, start), self._finish)
+        self._working = self._background.start("", partial(_compute_fine_draft, scenario), self._finish)
         self.refining = True
         self._background.make_way()
         return True
@@ -90,7 +92,7 @@ class Forecast(QObject):
 
     def clear(self) -> None:
         self._stop()
-        self.draft = self._waiting = None
+        self.draft = self._waiting = self._asked = None
 
     def _stop(self) -> None:
         if self._working:
@@ -101,7 +103,7 @@ class Forecast(QObject):
         if self._working or self._waiting is None:
             return
         asked, self._waiting, self._began = self._waiting, None, time.monotonic()
-        engine, set_up, heavy = choice.ready_engine(asked.scenario), threading.Event(), is_heavy(asked.scenario)
+        engine, set_up, heavy = choice.ready_engine(asked), threading.Event(), is_heavy(asked)
         self._working = self._background.start("", partial(_compute_draft, asked, engine, set_up), self._finish, heavy)
         if engine == "compiled" and not heavy:
             # Two threads in Python only take turns. This way the steps run while the window paints.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from solver import Scenario
 from solver.analysis.edits import beside_edit
 from solver.io.figures.scale import broad_peak
 from solver.io.figures.time_means import SPANS, TimeMeans, watch_interval
@@ -15,31 +16,37 @@ from solver.stepping.timetable import frame_count
 MEMORY = 100_000_000  # bytes, however long the run
 _WATCHES_PER_CROSSING = 200  # nothing moves more than this part of the road between two frames
 _FEWEST_WATCHES = 120
-_DRAFT_SPANS = 200  # of a map that must keep up with a drag
+_DRAFT_FRAMES, _DRAFT_SPANS = 130, 200  # the spans are those of a map that must keep up with a drag
+_SPARE_FRAMES = 3  # the first, the last, and one for rounding
 _ARRAYS = ("time", "recorded", "cells", "gauges")
 
 
-class History:
-    """Snapshots for playback, and `means` for the map. The run should be watched every `watch_every`."""
+def draft_watch_interval(scenario: Scenario) -> float:
+    """A draft's cells can be long, and a cell changes little before a vehicle has crossed it."""
+    keep_every = scenario.run.duration / (_DRAFT_FRAMES - _SPARE_FRAMES)
+    return watch_interval(keep_every, scenario.cell_size / scenario.top_speed)
 
-    def __init__(self, start: Frames, most_frames: int | None = None) -> None:
+
+class History:
+    """Snapshots for playback, and `means` for the map. Watch the run every `watch_every`, unless it is a draft."""
+
+    def __init__(self, start: Frames, is_draft: bool = False) -> None:
         scenario, duration = start.scenario, start.scenario.run.duration
         crossing = scenario.road.length / scenario.top_speed
         smooth = min(crossing / _WATCHES_PER_CROSSING, duration / _FEWEST_WATCHES)
-        wanted = int(duration / smooth * 1.001) + frame_count(scenario) + 2
-        room = max(4, min(MEMORY // (start.cells.nbytes + start.gauges.nbytes), most_frames or wanted))
-        self.thinned = wanted > room
-        self.keep_every = duration / (room - 3) if self.thinned else smooth
-        # A draft's cells can be long, and a cell changes little before a vehicle has crossed it.
-        self.watch_every = watch_interval(self.keep_every, crossing / scenario.run.cells if most_frames else 0.0)
-        self.means = TimeMeans(start, _DRAFT_SPANS if most_frames else SPANS)
-        self._room = min(room, wanted) + 2 * len(scenario.edit)
+        wanted = _DRAFT_FRAMES if is_draft else int(duration / smooth * 1.001) + frame_count(scenario) + 2
+        room = max(4, min(MEMORY // (start.cells.nbytes + start.gauges.nbytes), wanted))
+        self.thinned = is_draft or wanted > room
+        self.keep_every = duration / (room - _SPARE_FRAMES) if self.thinned else smooth
+        self.watch_every = watch_interval(self.keep_every)
+        self.means = TimeMeans(start, _DRAFT_SPANS if is_draft else SPANS)
+        self._room = room + 2 * len(scenario.edit)
         self._store, self._count = start.take([0]), 1
         quantities = [*product(scenario.classes, ("density", "speed", "flow")), ("car", "occupancy")]
         self.peaks, self._broad_peaks = dict.fromkeys(quantities, 0.0), dict.fromkeys(quantities, 0.0)
-        self._is_draft = most_frames is not None
-        self._unmeasured = self._is_draft  # a draft is read only once it is whole, and mostly not for its peaks
-        if not self._is_draft:
+        self._is_draft = is_draft
+        self._unmeasured = is_draft  # a draft is read only once it is whole, and mostly not for its peaks
+        if not is_draft:
             self._measure(self._store)
 
     def __len__(self) -> int:

@@ -3,19 +3,30 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, Self
 
 from solver import Scenario, Simulation
+from solver.engines import choice
 from solver.simulation import about_opposite, opposite_for_figures
 from solver.stepping.state import Notice
 
 _WAIT_SECONDS = 0.02
 
 
-class OppositeFigures:
-    """Starts at once, unless `earlier` has the same figures already. Whoever makes one must `stop` it."""
+def is_computed_apart(scenario: Scenario) -> bool:
+    """On numpy two threads would only take turns, so there one simulation does both directions."""
+    return scenario.opposite is not None and choice.ready_engine(scenario) == "compiled"
 
-    def __init__(self, scenario: Scenario, earlier: "OppositeFigures | None") -> None:
+
+def forward_only(scenario: Scenario) -> Scenario:
+    """Without the opposite direction."""
+    return scenario.model_copy(update={"opposite": None}) if scenario.opposite else scenario
+
+
+class OppositeFigures:
+    """Starts at once, unless `earlier` has the same figures already. Its thread ends with its `with` block."""
+
+    def __init__(self, scenario: Scenario, earlier: "OppositeFigures | None" = None) -> None:
         self._scenario = other = opposite_for_figures(scenario)
         self._stopped = threading.Event()
         self._found: tuple[dict[str, Any], list[Notice]] | None = None
@@ -40,7 +51,9 @@ class OppositeFigures:
         assert self._found
         return self._found
 
-    def stop(self) -> None:
-        """Return once its thread has ended."""
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
         self._stopped.set()
         self._thread.shutdown()

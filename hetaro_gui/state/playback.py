@@ -21,7 +21,7 @@ _TICK_MS = 16
 _TASKS_TURN_MS = 7  # between two frames that leave no time otherwise
 _SLOW_TICK_MS, _SLOW_SECONDS = 33, 3.0  # after an edit in mid-run, since numpy computes only between frames
 _FRAME_MS = 30  # in which a frame of playback is painted, at least
-_REST_MS = 50  # after the last move of a drag, a coarse forecast is refined
+_REST_MS = 30  # after the last move of a drag, a coarse forecast is refined
 _LONG_REST_MS = 500  # after a fine forecast, the run starts too; it would slow a move that came meanwhile
 _LONGEST_TICK = 0.25  # s; after a hold-up, playback goes on from where it was
 _GROWTH_SECONDS = 0.1  # views of the whole run are refreshed no more often than this
@@ -78,6 +78,7 @@ class Playback(QObject):
         self.forecast.refined.connect(self._long_rest.start)
         document.opening.connect(self._start_afresh)
         document.changing.connect(self.background.make_way)
+        document.previewing.connect(self._forecast_at_once)
         document.changed.connect(self._restart)
         preferences.changed.connect(self._follow_preference)
 
@@ -130,6 +131,12 @@ class Playback(QObject):
         self.reset()
         self.preferences.impose(scenario.view)
         self._source = None  # nothing on show is of the new scenario, even if only its view differs
+
+    def _forecast_at_once(self, scenario: Scenario) -> None:
+        """Its steps then run while the window does all the rest of a move."""
+        if self.preferences["forecast"] == "on":
+            self.background.make_way()
+            self.forecast.request(scenario)
 
     def _restart(self) -> None:
         self.background.make_way()
@@ -199,7 +206,7 @@ class Playback(QObject):
         if self._rest.isActive() or forecast.busy or self.scenario is not self.document.scenario or self.run.task:
             return
         # A frame after time 0 needs the run itself, since a draft keeps too few.
-        if forecast.draft and forecast.coarse and (self.behind or not forecast.refine(self.document.start)):
+        if forecast.draft and forecast.coarse and (self.behind or not forecast.refine(self.scenario)):
             self.compute()
 
     def _take_forecast(self) -> None:
@@ -215,7 +222,7 @@ class Playback(QObject):
         if self.preferences["forecast"] == "on" or self.behind:
             if self.document.dragging:
                 self._rest.start()
-                self.forecast.request(self.document.start)
+                self.forecast.request(self.scenario)
             else:
                 self.compute()
 

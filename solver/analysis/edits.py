@@ -20,6 +20,8 @@ def just_before_edit(scenario: Scenario, time: Array) -> NDArray[np.bool_]:
 
 def beside_edit(frames: Frames) -> NDArray[np.bool_]:
     """Which frames lie just before or just after an edit. Whoever thins out frames should keep these."""
+    if not frames.scenario.edit:
+        return np.zeros(len(frames), dtype=bool)
     return np.isin(frames.time, edit_times(frames.scenario)) | just_before_edit(frames.scenario, frames.time)
 
 

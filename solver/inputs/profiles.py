@@ -67,10 +67,22 @@ def knots(profile: Profile) -> tuple[Array, Array]:
     return table[:, 0], table[:, 1]
 
 
+def is_zero(profile: Profile) -> bool:
+    """Whether it is 0 everywhere."""
+    return not (any(value for _, value in profile) if isinstance(profile, tuple) else profile)
+
+
+def in_order(*parts: ArrayLike) -> NDArray[Any]:
+    """Each number of the parts once. np.unique takes several times as long on so few."""
+    numbers = np.concatenate(parts)
+    numbers.sort()
+    return np.concatenate([numbers[:-1][numbers[:-1] != numbers[1:]], numbers[-1:]])
+
+
 def from_knots(x: ArrayLike, values: ArrayLike) -> Profile:
     """The shortest profile through these points: repeats and the insides of flat runs are left out."""
     x, values = np.asarray(x, dtype=float), np.asarray(values, dtype=float)
-    if np.all(values == values[0]):
+    if (values == values[0]).all():
         return float(values[0])
     fresh = np.concatenate([[True], (x[1:] != x[:-1]) | (values[1:] != values[:-1])])
     x, values = x[fresh], values[fresh]
@@ -86,22 +98,21 @@ def from_cells(faces: Array, values: Array) -> Profile:
 
 
 def _interpolate(x: Array, values: Array, at: Array, from_left: bool) -> Array:
-    after = np.searchsorted(x, at, side="left" if from_left else "right")
-    low, high = np.maximum(after - 1, 0), np.minimum(after, len(x) - 1)
-    span = x[high] - x[low]
-    part = np.divide(at - x[low], span, out=np.zeros_like(at), where=span > 0)
-    return np.where(part == 1, values[high], values[low] + part * (values[high] - values[low]))
+    after = x.searchsorted(at, "left" if from_left else "right")
+    before = after - 1
+    start, first, last = x.take(before, mode="clip"), values.take(before, mode="clip"), values.take(after, mode="clip")
+    span = x.take(after, mode="clip") - start
+    part = np.divide(at - start, span, out=np.zeros(at.shape), where=span > 0)
+    return np.where(part == 1, last, first + part * (last - first))
 
 
 def evaluate(profile: Profile, at: ArrayLike, from_left: bool = False) -> Array:
     """Values at `at`. On a jump, the one to its right, or to its left if `from_left`."""
-    return _interpolate(*knots(profile), np.atleast_1d(np.asarray(at, dtype=float)), from_left)
+    return _interpolate(*knots(profile), np.array(at, float, copy=None, ndmin=1), from_left)
 
 
 def line_before(x: Array, values: Array, at: Array) -> Array:
     """For each of `at`, the value that the knots reach from the left and the slope with which they reach it."""
-    if len(x) == 1:
-        return np.array([[values[0], 0.0]]).repeat(len(at), axis=0)
     after = np.searchsorted(x, at)
     low, high = np.maximum(after - 1, 0), np.minimum(after, len(x) - 1)
     slope = (values[high] - values[low]) / np.maximum(x[high] - x[low], 1e-12)
@@ -117,12 +128,12 @@ def averages_of_knots(x: Array, values: Array, faces: Array) -> Array:
     """`cell_averages` of a profile that is given as arrays."""
     # A jump that misses a face by rounding alone must not leak into the next cell.
     size = faces[1] - faces[0]
-    closest = faces[np.clip(np.rint((x - faces[0]) / size), 0, len(faces) - 1).astype(int)]
+    closest = faces.take(np.rint((x - faces[0]) / size).astype(int), mode="clip")
     x = np.where(np.abs(x - closest) < 1e-9 * size, closest, x)
-    edges = np.union1d(faces, x[(x > faces[0]) & (x < faces[-1])])
+    edges = in_order(faces, x[(x > faces[0]) & (x < faces[-1])])
     means = 0.5 * (_interpolate(x, values, edges[:-1], False) + _interpolate(x, values, edges[1:], True))
-    cell = np.searchsorted(faces, edges[:-1], side="right") - 1
-    return np.bincount(cell, means * (np.diff(edges) / np.diff(faces)[cell])).astype(float)
+    cell = faces.searchsorted(edges[:-1], "right") - 1
+    return np.bincount(cell, means * ((edges[1:] - edges[:-1]) / (faces[1:] - faces[:-1])[cell])).astype(float)
 
 
 @lru_cache(maxsize=4)  # each class asks for its share of the total again and again
@@ -142,7 +153,7 @@ def without_end_jumps(profile: Profile, end: float) -> Profile:
 
 def added(*terms: Profile) -> Profile:
     """The sum of the profiles."""
-    x = np.unique(np.concatenate([knots(term)[0] for term in terms]))
+    x = in_order(*(knots(term)[0] for term in terms))
     sides = [np.sum([evaluate(term, x, left) for term in terms], axis=0) for left in (True, False)]
     return from_knots(np.repeat(x, 2), np.column_stack(sides).ravel())
 
@@ -152,7 +163,24 @@ def spliced(profile: Profile, x: ArrayLike, values: ArrayLike) -> Profile:
     old_x, old_values = knots(profile)
     x = np.asarray(x, dtype=float)
     before, after = old_x < x[0], old_x > x[-1]
+    first, last = _interpolate(old_x, old_values, x[:1], True), _interpolate(old_x, old_values, x[-1:], False)
     return from_knots(
-        np.r_[old_x[before], x[0], x, x[-1], old_x[after]],
-        np.r_[old_values[before], evaluate(profile, x[0], True), values, evaluate(profile, x[-1]), old_values[after]],
+        np.concatenate([old_x[before], x[:1], x, x[-1:], old_x[after]]),
+        np.concatenate([old_values[before], first, values, last, old_values[after]]),
     )
+
+
+def section(profile: Profile, low: float, high: float) -> tuple[Array, Array]:
+    """The knots of the stretch from `low` to `high`, with one at each of those."""
+    (x, values), ends = knots(profile), np.array([low, high], dtype=float)
+    inside = (x > low) & (x < high)
+    first, last = _interpolate(x, values, ends[:1], False), _interpolate(x, values, ends[1:], True)
+    return np.concatenate([ends[:1], x[inside], ends[1:]]), np.concatenate([first, values[inside], last])
+
+
+def lower(first: Profile, second: Profile) -> Profile:
+    """A profile under both but not below 0, which meets the lower one at each of their points."""
+    one, other = knots(first), knots(second)
+    x = in_order(one[0], other[0])
+    sides = [np.minimum(_interpolate(*one, x, left), _interpolate(*other, x, left)) for left in (True, False)]
+    return from_knots(x.repeat(2), np.maximum(np.array(sides).T.ravel(), 0.0))

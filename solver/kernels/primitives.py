@@ -103,7 +103,7 @@ def count(flags: Values) -> int:
 def total(array: Values) -> float:
     """The sum of a whole array. Four sums run side by side, each over every fourth value in order."""
     whole = len(array) - len(array) % 4
-    a, b, c, d = np.cumsum(array[:whole].reshape(-1, 4), axis=0)[-1].tolist() if whole else [0.0] * 4
+    a, b, c, d = np.add.accumulate(array[:whole].reshape(-1, 4))[-1].tolist() if whole else [0.0] * 4
     result = (a + b) + (c + d)
     for value in array[whole:].tolist():
         result += value

@@ -12,15 +12,6 @@ from solver.inputs.vehicles import BASE_CLASSES
 from solver.scenario.scenario import Scenario
 
 
-def _lower(first: Profile, second: Profile) -> Profile:
-    """A profile under both, which meets the lower one at each of their points."""
-    x = np.union1d(profiles.knots(first)[0], profiles.knots(second)[0])
-    sides = [
-        np.minimum(profiles.evaluate(first, x, left), profiles.evaluate(second, x, left)) for left in (True, False)
-    ]
-    return profiles.from_knots(np.repeat(x, 2), np.maximum(np.column_stack(sides).ravel(), 0.0))
-
-
 def density_of(scenario: Scenario, name: str) -> Profile:
     """The density at the start of a class, or for "total" that of motorcycles and cars together."""
     if name != "total":
@@ -38,22 +29,19 @@ def density_limit(scenario: Scenario, name: str) -> tuple[Profile, str]:
     free = profiles.added(area, *(profiles.scaled(others[each], -scenario.vehicle(each).area) for each in others))
     full = profiles.scaled(free, 1 / (scenario.mean_area() if name == "total" else scenario.vehicle(name).area))
     if (jam := scenario.equations.highest_density(name)) < profiles.knots(full)[1].max():
-        return _lower(full, jam), "jam density"
+        return profiles.lower(full, jam), "jam density"
     if (most := scenario.equations.density_limit) < np.inf:
         allowed = profiles.added(most, *(profiles.scaled(other, -1.0) for other in others.values()))
         if profiles.knots(allowed)[1].max() < profiles.knots(full)[1].max():
-            return _lower(full, allowed), "the paper's limit"
-    return _lower(full, full), "road full"
+            return profiles.lower(full, allowed), "the paper's limit"
+    return profiles.lower(full, full), "road full"
 
 
 def held_under(limit: Profile, x: ArrayLike, values: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
     """The points of a stroke, lowered where they pass the limit."""
     x = np.asarray(x, dtype=float)
-    held = _lower(tuple(zip(x.tolist(), np.asarray(values).tolist(), strict=True)), limit)
-    at, level = profiles.knots(held)
-    inside = (at > x[0]) & (at < x[-1])
-    ends = profiles.evaluate(held, x[0]), profiles.evaluate(held, x[-1], from_left=True)
-    return np.r_[x[0], at[inside], x[-1]], np.r_[ends[0], level[inside], ends[1]]
+    held = profiles.lower(tuple(zip(x.tolist(), np.asarray(values).tolist(), strict=True)), limit)
+    return profiles.section(held, x[0], x[-1])
 
 
 def density_changes(scenario: Scenario, name: str, x: ArrayLike, values: ArrayLike) -> dict[str, Any]:
@@ -93,7 +81,7 @@ def length_changes(scenario: Scenario, length: float) -> dict[str, Any]:
 
 def starts_empty(scenario: Scenario) -> bool:
     """Whether there is no traffic on the road at the start."""
-    return not any(profiles.knots(scenario.density_profile(name))[1].any() for name in scenario.classes)
+    return all(profiles.is_zero(scenario.density_profile(name)) for name in scenario.classes)
 
 
 def is_street(scenario: Scenario) -> bool:

@@ -38,24 +38,21 @@ def frame_count(problem: Problem) -> int:
     return math.ceil(problem.run.duration / problem.run.record_every * (1 - 1e-12)) + 1
 
 
-def _in_order(*parts: Array) -> Array:
-    """Each time once. np.unique takes several times as long on so few."""
-    times = np.sort(np.concatenate(parts))
-    return np.append(times[:-1][times[:-1] != times[1:]], times[-1:])
-
-
 class Timetable:
     """Makes the plan from any time on. It keeps no place of its own, so a run can be resumed anywhere."""
 
     def __init__(self, problem: Problem) -> None:
         self._run, self._classes, self._gates = problem.run, problem.classes, problem.stop_lines()
-        self._demands = [
-            profiles.knots(problem.demand_profile(name, entry))
+        demands = {
+            (entry, k): problem.demand_profile(name, entry)
             for entry in range(len(problem.entries))
-            for name in problem.classes
-        ]
+            for k, name in enumerate(problem.classes)
+        }
+        self._varying = {place: profiles.knots(each) for place, each in demands.items() if isinstance(each, tuple)}
+        steady = [(0.0 if place in self._varying else each, 0.0) for place, each in demands.items()]
+        self._steady = np.array(steady).reshape(1, -1, len(self._classes), 2)  # as a row of `Plan.demand`
         self._ends = MeasuredEnds(problem)
-        self._corners = _in_order(self._ends.corners, *(times for times, _ in self._demands))
+        self._corners = profiles.in_order(self._ends.corners, *(times for times, _ in self._varying.values()))
         self._most_stops = max(PLAN_LENGTH, _GATE_STOPS // max(len(self._gates), 1))
         self._last_frame = frame_count(problem) - 1
         self._tick = 10.0 ** max(math.ceil(math.log10(problem.cell_size / _LONGEST_CELL_PER_SECOND)), 0)
@@ -79,7 +76,7 @@ class Timetable:
         for gate in self._gates:
             edges = (edge for closure in gate.closures(after) for edge in closure if edge > after)
             times += itertools.islice(itertools.takewhile(lambda edge: edge < last, edges), most)
-        targets = _in_order(regular, np.array(times)) if times else regular
+        targets = profiles.in_order(regular, np.array(times)) if times else regular
         return targets[targets <= last][:most]
 
     def plan(self, time: float, framed: float, until: float) -> Plan:
@@ -88,11 +85,12 @@ class Timetable:
         targets = self._targets(time, until, records)
         targets = targets[: np.searchsorted(targets, until) + 1]
         stops = np.minimum(targets, until)
-        middles = 0.5 * (np.append(time, targets[:-1]) + targets)
+        middles = 0.5 * (np.concatenate([[time], targets[:-1]]) + targets)
         closed = np.zeros((len(stops), len(self._gates), len(self._classes)), dtype=bool)
         for index, gate in enumerate(self._gates):
             closed[:, index] = np.outer(gate.is_closed(middles), [gate.stops(name) for name in self._classes])
-        demand = np.stack([profiles.line_before(*knots, targets) for knots in self._demands], axis=1)
-        demand = demand.reshape(len(stops), -1, len(self._classes), 2)
+        demand = self._steady.repeat(len(stops), axis=0)
+        for (entry, k), knots in self._varying.items():
+            demand[:, entry, k] = profiles.line_before(*knots, targets)
         measured = self._ends.follow(targets, middles, demand[:, 0])
         return Plan(stops, targets, closed, demand, measured, records)

@@ -26,9 +26,9 @@ def watch_interval(interval: float, steady: float = 0.0) -> float:
 
 def _weights(time: Array, edges: Array) -> Array:
     """The trapezoidal rule: the seconds that each frame counts for between each two edges, as [row, frame]."""
-    step = np.diff(time)
-    part = np.clip((edges[:, None] - time[:-1]) / step, 0.0, 1.0)
-    whole, late = (np.diff(each, axis=0) * step for each in (part, 0.5 * part**2))
+    step = time[1:] - time[:-1]
+    part = np.minimum(np.maximum((edges[:, None] - time[:-1]) / step, 0.0), 1.0)
+    whole, late = ((each[1:] - each[:-1]) * step for each in (part, 0.5 * part * part))
     weights = np.zeros((len(edges) - 1, len(time)))
     weights[:, :-1] = whole - late
     weights[:, 1:] += late
@@ -102,13 +102,13 @@ class TimeMeans:
         time, values = np.concatenate([self._time, time]), self._integrands(cells)
         first, end = self._filled, int(np.searchsorted(self._edges, time[-1], "right")) - 1
         edges = self._edges[first : end + 2]
-        weights = (_weights(time, edges) / np.diff(edges)[:, None]).astype(np.float32)
-        means = (weights[:, 1:] @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+        weights = (_weights(time, edges) / (edges[1:] - edges[:-1])[:, None]).astype(np.float32)
+        means = self._rows.cells[first : first + len(weights)]
+        np.matmul(weights[:, 1:], values.reshape(len(values), -1), out=means.reshape(len(means), -1))
         reach = int(np.searchsorted(edges, time[1]))  # the rows that the frame before these counts for
         means[:reach] += weights[:reach, 0, None, None] * self._latest
         means[0] += self._sum
         self._time, self._latest, self._sum = time[-1:], values[-1:].copy(), means[-1].copy()
         rows = means[: end - first]
         rows[_SPEED] /= np.maximum(rows[_DENSITY], _LEAST_DENSITY)
-        self._rows.cells[first:end] = rows
         self._filled = end  # last, so that a reader never sees a row half written
