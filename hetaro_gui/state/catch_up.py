@@ -6,10 +6,10 @@ import time
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from hetaro_gui.state.forecast import Forecast
+from hetaro_gui.state.pace import AFTER_PAINTING_MS
 
 _APART = 0.05  # s between two of their pictures, at least
 _LONGEST_WAIT = 0.1  # s for a forecast
-_AFTER_PAINTING_MS = 2  # in which Qt begins to paint the forecast
 
 
 class CatchUp(QObject):
@@ -31,7 +31,7 @@ class CatchUp(QObject):
 
     def _follow_forecast(self) -> None:
         if self._timer.isActive() and time.monotonic() > self._announced_at + _APART:
-            self._timer.start(_AFTER_PAINTING_MS)
+            self._timer.start(AFTER_PAINTING_MS)
 
     def _announce(self) -> None:
         self._announced_at = time.monotonic()

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -11,6 +10,7 @@ from hetaro_gui.state.background import Background, Task
 from hetaro_gui.state.checkpoints import Checkpoints
 from hetaro_gui.state.document import Document
 from hetaro_gui.state.forecast import Forecast
+from hetaro_gui.state.pace import SpareTime, eased, is_close_behind
 from hetaro_gui.state.preferences import Preferences
 from hetaro_gui.state.run import Run
 from hetaro_gui.state.warm_up import WarmUp
@@ -19,8 +19,8 @@ from solver.results import Frames
 
 _TICK_MS = 16
 _TASKS_TURN_MS = 7  # between two frames that leave no time otherwise
-_SLOW_TICK_MS, _SLOW_SECONDS = 33, 3.0  # after an edit in mid-run, since numpy computes only between frames
-_FRAME_MS = 30  # in which a frame of playback is painted, at least
+_SLOW_TICK_MS = 25  # while playback waits for numpy, which computes only between frames
+_SLOW_SECONDS = 3.0  # after an edit in mid-run, in which it waits so
 _REST_MS = 30  # after the last move of a drag, a coarse forecast is refined
 _LONG_REST_MS = 500  # after a fine forecast, the run starts too; it would slow a move that came meanwhile
 _LONGEST_TICK = 0.25  # s; after a hold-up, playback goes on from where it was
@@ -64,7 +64,8 @@ class Playback(QObject):
         self.rate = 1.0
         self._pending_step: bool | None = None
         self._ticked = self._announced_at = self._restarted_at = self._furthest = 0.0
-        self._unannounced = self._is_closed = False
+        self._unannounced = False
+        self._spare_time = SpareTime(self.background)
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._on_beat)
         self.opening = QTimer(self, singleShot=True)  # background work waits until the window has been painted
@@ -244,16 +245,9 @@ class Playback(QObject):
         self._tick()  # at once, and not at the timer's next beat
 
     def between_frames(self, *steps: Callable[[], object]) -> None:
-        """Do these steps in order. During playback a frame comes after each, so that none of them stalls it long."""
-        for done, step in enumerate(steps, 1):
-            step()
-            if self.playing and steps[done:]:
-                QTimer.singleShot(_FRAME_MS, self, partial(self._unless_closed, steps[done:]))
-                return
-
-    def _unless_closed(self, steps: tuple[Callable[[], object], ...]) -> None:
-        if not self._is_closed:
-            self.between_frames(*steps)
+        """Do these steps in order. During playback each follows a frame, so that none of them stalls it long."""
+        for step in steps:
+            self._spare_time.add(step)
 
     def _wake(self) -> None:
         self._ticked = time.monotonic()
@@ -264,6 +258,7 @@ class Playback(QObject):
         self._pending_step = None
         if playing != self.playing:
             self.playing = playing
+            self._spare_time.follow(playing)
             self.playing_changed.emit()
 
     def _show(self, at: float, draft: Run | None = None) -> None:
@@ -319,9 +314,11 @@ class Playback(QObject):
         elif direction > 0 and computing:
             self._pending_step = fine
 
-    @property
-    def _on_numpy(self) -> bool:
-        return (self.run.engine or self.outlook.engine) == "numpy"
+    def _waits_for_numpy(self, now: float) -> bool:
+        run = self.run
+        after_edit = now < self._restarted_at + _SLOW_SECONDS and self.outlook is not run
+        slowed = run.computing and is_close_behind(self.time, run.history.end, self.rate)
+        return self.playing and (after_edit or slowed) and (run.engine or self.outlook.engine) == "numpy"
 
     def _advance(self, elapsed: float, computing: bool) -> None:
         run, at, duration = self.run, self.time if self._due is None else self._due, self.scenario.run.duration
@@ -331,7 +328,7 @@ class Playback(QObject):
             if self.document.dragging and self.forecast.draft:
                 self._show(min(later, duration), self.forecast.draft)
             return
-        self._show(min(later, run.history.end))
+        self._show(min(eased(at, later, run.history.end, elapsed) if computing else later, run.history.end))
         if self.playing and not computing and self.time >= run.history.end:
             self._set_playing(False)
 
@@ -358,16 +355,16 @@ class Playback(QObject):
             if run.task and not (computing and (self.behind or now < self._restarted_at + _PATIENCE)):
                 self._run_before = None
             self.grown.emit()
-        hurried = now < self._restarted_at + _SLOW_SECONDS and self.outlook is not run and self.playing
-        if self._timer.interval() != (interval := _SLOW_TICK_MS if hurried and self._on_numpy else _TICK_MS):
+        if self._timer.interval() != (interval := _SLOW_TICK_MS if self._waits_for_numpy(now) else _TICK_MS):
             self._timer.setInterval(interval)
         if not (computing or self.playing):
             self._timer.stop()
         self.background.expect_frame(self._timer.remainingTime() if self.playing else math.inf)
         self.background.make_way()  # for the painting that follows
+        self._spare_time.follow(self.playing)
 
     def close(self) -> None:
-        self._is_closed = True
+        self._spare_time.close()
         self._timer.stop()
         self.opening.stop()
         self._rest.stop()

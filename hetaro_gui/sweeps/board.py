@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
+from hetaro_gui.state.playback import Playback
 from hetaro_gui.sweeps.chart_plot import NO_ROW, ChartPlot
 from hetaro_gui.widgets import theme
 from hetaro_gui.widgets.basic import action, card, column, label
@@ -14,7 +15,7 @@ from solver.studies.charts import Chart
 
 _GLYPHS = {"": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "P": "✚", "X": "✖"}  # by marker
 _MOST_COLUMNS = 4
-_PAUSE_MS = 45  # between two steps of the building: time to paint the last, and for a frame of playback
+_PAUSE_MS = 45  # between two steps of the building, in which the last is painted
 
 
 def _legend(chart: Chart) -> QLabel:
@@ -30,17 +31,17 @@ def _legend(chart: Chart) -> QLabel:
 class Board(QWidget):
     pointed = Signal()
     picked = Signal(int)
-    building_on = Signal()  # a step of the building is about to begin
 
-    def __init__(self, hint: str) -> None:
+    def __init__(self, hint: str, playback: Playback) -> None:
         super().__init__()
+        self._playback, self.building = playback, False
         self.plots: list[ChartPlot] = []
         self._charts: list[Chart] = []
         self.row = NO_ROW
         self._built: tuple[object, ...] = ()
         self._steps: Iterator[bool] = iter(())
         self._next_step = QTimer(self, interval=_PAUSE_MS, singleShot=True)
-        self._next_step.timeout.connect(self._build_on)
+        self._next_step.timeout.connect(self._ask_for_turn)
         waiting = label(hint, "muted", wrap=True)
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._cards = [card(waiting)]
@@ -58,7 +59,7 @@ class Board(QWidget):
         if self._built != (wanted := (sweep, [(chart.title, chart.label) for chart in charts], theme.current())):
             self._built = wanted
             self.clear()
-            self._steps = self._build(sweep, len(charts))
+            self._steps, self.building = self._build(sweep, len(charts)), True
             self._next_step.start()
         self._charts = charts
         for plot, chart in zip(self.plots, charts, strict=False):
@@ -67,6 +68,7 @@ class Board(QWidget):
 
     def clear(self) -> None:
         self._next_step.stop()
+        self._steps, self.building = iter(()), False
         for each in self._cards:
             self._layout.removeWidget(each)
             each.hide()  # first, since a closed plot cannot take the news that the mouse has left it
@@ -76,13 +78,12 @@ class Board(QWidget):
             plot.deleteLater()
         self.plots, self._cards, self._charts, self.row = [], [], [], NO_ROW
 
-    @property
-    def building(self) -> bool:
-        return self._next_step.isActive()
+    def _ask_for_turn(self) -> None:
+        self._playback.between_frames(self._build_on)
 
     def _build_on(self) -> None:
-        self.building_on.emit()
-        if next(self._steps, False):
+        self.building = next(self._steps, False)
+        if self.building:
             self._next_step.start()
 
     def _build(self, sweep: Sweep, count: int) -> Iterator[bool]:

@@ -41,7 +41,8 @@ class ChartPlot(Plot):
         self._mapped = len(chart.axes) == 2
         self.curves = [] if self._mapped else [self.add_curve() for _ in chart.series]
         self.image, self.bar = pg.ImageItem(axisOrder="col-major"), None
-        self.image.setColorMap(charts.COLOUR_MAP)
+        if self._mapped:
+            self.image.setColorMap(charts.COLOUR_MAP)
         self.box.addItem(self.image, ignoreBounds=True)
         if with_bar:
             self.bar = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False, colorMap=charts.COLOUR_MAP)

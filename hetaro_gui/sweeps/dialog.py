@@ -61,7 +61,7 @@ class SweepDialog(QDialog):
         self.setWindowTitle(f"{self._name} – Hetaro")
         self.setWindowIcon(workspace.window.windowIcon())
         self.job, self._opener = Job(workspace.session.background, self._name), Opener(workspace, self.come_forward)
-        self.form, self.board = Form(workspace.preferences), Board("" if study else _HINT)
+        self.form, self.board = Form(workspace.preferences), Board("" if study else _HINT, workspace.session)
         self.figure = Choice({}, "What the charts show")
         self.run_button, self.cancel_button = QPushButton("Run", default=True), QPushButton("Cancel")
         self.csv_button, self.figure_button = QPushButton("Export CSV…"), QPushButton("Export figure…")
@@ -82,7 +82,6 @@ class SweepDialog(QDialog):
         self.form.changed.connect(self._on_edit)
         self.board.pointed.connect(self._show_reading)
         self.board.picked.connect(self._open)
-        self.board.building_on.connect(workspace.session.background.make_way)
         workspace.document.changed.connect(self._follow)
         workspace.preferences.changed.connect(self._follow)
 

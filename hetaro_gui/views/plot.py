@@ -57,6 +57,10 @@ class _Axis(pg.AxisItem):
     clock_start: float | None = None
     _times: dict[float, str]
 
+    def __init__(self, side: str) -> None:
+        super().__init__(side)
+        self.autoSIPrefix = False  # or it would lay out its name again at every change of range
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if self.clock_start is None:
             return super().tickValues(low, high, size)

@@ -233,3 +233,19 @@ def test_a_fine_forecast_gives_way_to_whatever_the_user_does_next(landings, then
         user.release() if then == "release" else user.keys("Escape")
     wait_until(lambda: user.session.outlook.scenario is user.scenario and not user.session.background.tasks)
     assert not any(scenario is first for scenario, _ in landed) and not user.session.forecast_note
+
+
+@pytest.mark.slow
+def test_a_move_is_forecast_once_and_a_refused_one_keeps_the_forecast_before(launch):
+    by_class = {"run.duration": 2, "initial": {"motorcycle_density": 0.3, "car_density": 0.3}}
+    user, landed = launch("paper-congested-20", by_class, forecast="on"), []
+    user.settle()
+    document, forecast = user.window.document, user.session.forecast
+    forecast.landed.connect(lambda: landed.append(forecast.draft))
+    document.preview({"motorcycle_share": 0.5})
+    wait_until(lambda: not forecast.busy)
+    assert [draft.scenario for draft in landed] == [document.scenario]
+    with pytest.raises(solver.ScenarioError, match="too far beyond a full road"):
+        document.preview({"motorcycle_share": 1e-6})
+    wait_until(lambda: not forecast.busy)
+    assert user.session.outlook.scenario is document.scenario and user.session.outlook.complete

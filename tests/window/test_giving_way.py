@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Signal
 from user import wait, wait_until
 
 import solver
-from hetaro_gui.state import catch_up, courtesy
+from hetaro_gui.state import catch_up, courtesy, pace
 from hetaro_gui.state.history import History
 from hetaro_gui.views.road import RoadView
 from solver.simulation import first_frame
@@ -80,12 +80,47 @@ def test_steps_are_spread_over_frames_only_during_playback_and_end_with_the_wind
     assert done == [0, 1, 2]
     session.play()
     session.between_frames(*steps)
-    assert done[3:] == [0]
+    assert len(done) == 3
     wait_until(lambda: done[3:] == [0, 1, 2])
+    session.between_frames(*steps[:2])
+    session.pause()
+    session.between_frames(steps[2])
+    wait_until(lambda: len(done) == 9)
+    assert done[6:] == [0, 1, 2]
+    session.play()
     session.between_frames(*steps)
     session.close()
     wait(150)
-    assert done[6:] == [0]
+    assert len(done) == 9
+
+
+def test_each_frame_makes_room_for_one_step(launch):
+    spare, done = pace.SpareTime(launch().session.background), []
+    spare.follow(playing=True)
+    for number in range(3):
+        spare.add(partial(done.append, number))
+    for frames in (1, 2):
+        spare.follow(playing=True)
+        wait_until(lambda count=frames: len(done) >= count)
+        wait(20)
+        assert done == [*range(frames)]
+
+
+def played(run_rate, frame_gap, seconds=6, tick=0.025):
+    """The times on show, beside a run that computes `run_rate` seconds in each, with frames `frame_gap` apart."""
+    shown = [0.0]
+    for now in np.arange(tick, seconds, tick):
+        shown.append(pace.eased(shown[-1], shown[-1] + tick, (1 + run_rate * now // frame_gap) * frame_gap, tick))
+    return np.diff(shown) / tick
+
+
+def test_playback_slows_to_the_pace_of_a_slow_run_and_never_stands():
+    rates = played(0.5, 0.07)[80:]
+    assert rates.mean() == pytest.approx(0.5, abs=0.01) and rates.min() > 0.3 and rates.max() < 0.7
+
+
+def test_playback_keeps_its_own_pace_behind_a_quick_run():
+    assert played(3, 0.07)[4:] == pytest.approx(1)
 
 
 def test_a_profile_follows_a_stroke_a_moment_later_without_the_release(user):
