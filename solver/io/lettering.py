@@ -46,12 +46,23 @@ def _list_new_fonts() -> None:
             fontManager.addfont(path)
 
 
+def _lacking(letters: set[str]) -> set[str]:
+    from matplotlib.font_manager import fontManager
+
+    return letters - _coverage((font for font in fontManager.ttflist if font.name == _FONT), letters)[_FONT]
+
+
+def needs_installed_fonts(letters: Iterable[str]) -> bool:
+    """Whether the usual font lacks one of these letters."""
+    return bool(_lacking({letter for letter in letters if letter.isprintable()}))
+
+
 def _families_for(letters: set[str]) -> tuple[list[str], set[str]]:
     """The usual font, then as few others as cover what it lacks; and the letters that are left."""
     from matplotlib.font_manager import fontManager
 
-    families, usual = [_FONT], [font for font in fontManager.ttflist if font.name == _FONT]
-    if missing := letters - _coverage(usual, letters)[_FONT]:
+    families = [_FONT]
+    if missing := _lacking(letters):
         _list_new_fonts()
         has = _coverage(fontManager.ttflist, missing)
         for family in sorted(has, key=lambda name: (-len(has[name]), "Sans" not in name, name)):

@@ -13,7 +13,7 @@ from typing import Any
 from solver import limits
 from solver.analysis.street_tables import Table
 from solver.errors import WriteError
-from solver.io.lettering import lettering
+from solver.io.lettering import lettering, needs_installed_fonts
 from solver.reports.options import short
 from solver.resources import RESOURCES
 
@@ -108,12 +108,15 @@ class Pages:
                 folder = Path(name)
                 for number, draw in enumerate(self._figures):
                     progress(0.85 * number / len(self._figures))
-                    (folder / f"{number}.svg").write_bytes(draw())
+                    (folder / f"{number}.svg").write_bytes(figure := draw())
+                    letters.update(figure.decode())
                 progress(0.85)
                 (folder / "report.json").write_text(data, encoding="utf-8")
                 (folder / "report.typ").write_bytes((RESOURCES / "report" / "report.typ").read_bytes())
                 fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]  # the figures' own
-                return typst.compile(str(folder / "report.typ"), root=name, font_paths=fonts)
+                # Typst holds the interpreter's lock while it lists the installed fonts, and there can be thousands.
+                plain = not needs_installed_fonts(letters)
+                return typst.compile(str(folder / "report.typ"), root=name, font_paths=fonts, ignore_system_fonts=plain)
         except OSError as error:
             raise WriteError(f"cannot lay the report out in a temporary folder: {error.strerror or error}") from None
 

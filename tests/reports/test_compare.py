@@ -202,6 +202,15 @@ def test_the_pdf_has_every_part_as_real_text(two, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("title", "searched"), [("Улица Đường", False), ("中山路", True)])
+def test_installed_fonts_are_searched_only_for_letters_that_need_them(tmp_path, monkeypatch, title, searched):
+    asked = []
+    monkeypatch.setattr("typst.compile", lambda *_, ignore_system_fonts, **__: asked.append(ignore_system_fonts) or b"")
+    solver.compare({"a": STREET}, title=title).save(tmp_path / "a.pdf")
+    assert asked == [not searched]
+
+
+@pytest.mark.slow
 def test_too_many_rows_by_period_are_left_out_and_that_is_told(two, tmp_path, monkeypatch):
     monkeypatch.setattr(pdf, "_MOST_DETAIL", 5)
     (remark,) = solver.Comparison(two.options[:1]).save(tmp_path / "a.pdf")
