@@ -17,6 +17,12 @@ _ERROR_ICON = 0x10
 _LETTERS_SHOWN = 1500  # the end of a traceback names the cause
 
 
+def configure_numpy() -> None:
+    """This must come before its import."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which spin as they start
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # Linux can take 20 ms to find one, and the window would wait
+
+
 def import_qt() -> None:
     """Without the hook by which PySide reads the source of every later import. Only `__feature__` needs that."""
     usual = builtins.__import__
@@ -40,7 +46,7 @@ def _open_window(scenario: "Scenario", path: Path | None, changed: bool, tables:
 
 def main() -> int:
     """Run the command line of this process, and return its exit status."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which spin as they start
+    configure_numpy()
     # Importing makes many objects and next to no garbage. Looking for some takes a tenth of the launch.
     gc.disable()
     from solver import cli

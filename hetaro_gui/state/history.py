@@ -17,14 +17,18 @@ MEMORY = 100_000_000  # bytes, however long the run
 _WATCHES_PER_CROSSING = 200  # nothing moves more than this part of the road between two frames
 _FEWEST_WATCHES = 120
 _DRAFT_FRAMES, _DRAFT_SPANS = 130, 200  # the spans are those of a map that must keep up with a drag
+_WATCHES_PER_SPAN = 8  # of a draft
+_WITHIN_A_PHASE = 2.5  # s; frames that are further apart could fall in step with a signal
 _SPARE_FRAMES = 3  # the first, the last, and one for rounding
 _ARRAYS = ("time", "recorded", "cells", "gauges")
 
 
 def draft_watch_interval(scenario: Scenario) -> float:
-    """A draft's cells can be long, and a cell changes little before a vehicle has crossed it."""
-    keep_every = scenario.run.duration / (_DRAFT_FRAMES - _SPARE_FRAMES)
-    return watch_interval(keep_every, scenario.cell_size / scenario.top_speed)
+    """A draft's cells can be long, and a cell changes little before a vehicle has crossed it. So can its rows."""
+    duration = scenario.run.duration
+    for_rows = min(duration / (_DRAFT_SPANS * _WATCHES_PER_SPAN), _WITHIN_A_PHASE)
+    steady = max(scenario.cell_size / scenario.top_speed, for_rows)
+    return watch_interval(duration / (_DRAFT_FRAMES - _SPARE_FRAMES), steady)
 
 
 class History:

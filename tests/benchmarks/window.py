@@ -397,8 +397,9 @@ def long():
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--case"]:
         sys.path.append(str(Path(__file__).parents[1] / "window"))
-        from hetaro_gui.launch import import_qt
+        from hetaro_gui.launch import configure_numpy, import_qt
 
+        configure_numpy()
         import_qt()
         globals()[sys.argv[2]](*sys.argv[3:])
         sys.stdout.flush()
@@ -407,6 +408,5 @@ if __name__ == "__main__":
         for engine, *case in CASES[name]:
             with tempfile.TemporaryDirectory() as settings:
                 variables = {**os.environ, "HETARO_ENGINE": engine, "XDG_CONFIG_HOME": settings}
-                variables.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the launcher does
                 if subprocess.run([sys.executable, __file__, "--case", *case], env=variables).returncode:
                     print(f"The case {' '.join(case)} failed.", flush=True)
