@@ -41,6 +41,11 @@ def _tile_size() -> int:
     return 1024
 
 
+@_compiled(primitives.short_tile_size)
+def _short_tile_size() -> int:
+    return 64
+
+
 @_compiled(primitives.shift)
 def _shift(index: int, by: int) -> Any:
     return np.uintp(np.intp(index) + by)

@@ -45,6 +45,11 @@ def tile_size() -> int:
     return 8192
 
 
+def short_tile_size() -> int:
+    """So many cells share the choice between two loops that give the same bits. numpy gains nothing from few."""
+    return tile_size()
+
+
 def for_both_classes(task: Callable[..., Any], helper: int, *arguments: Any) -> tuple[Any, Any]:
     """The results of `task(k, *arguments)` for the classes 0 and 1, neither of which may touch what the other writes.
 

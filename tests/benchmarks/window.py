@@ -18,7 +18,10 @@ from pathlib import Path
 ENGINES = ("auto", "numpy")
 CASES = {
     "launch": [("auto", "launch")],
-    "forecast": [("auto", *case) for case in itertools.product(("forecast", "drawing"), ("first-shock", "coupled"))],
+    "forecast": [
+        *(("auto", *case) for case in itertools.product(("forecast", "drawing"), ("first-shock", "coupled"))),
+        ("auto", "forecast", "congested"),
+    ],
     "arterial": [("auto", "arterial", "signal"), ("auto", "arterial", "slider")],
     "playback": [
         (engine, "playback", *case)
@@ -158,6 +161,8 @@ def signal_drag(user, number, count, step):
 
 
 def scene_named(scene):
+    if scene == "congested":  # free flow is quicker to compute, and this narrow road has little
+        return "paper-congested-20", {**COUPLED, "road.width": 4, "initial.total_density": 0.45}
     return ("paper-congested-20", COUPLED) if scene == "coupled" else (scene, {"run.duration": 60})
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from cases import JAM, assert_physical, block, every_step, far_from_the_paper, random_coupled, run
+from cases import JAM, assert_physical, block, every_step, far_from_the_paper, random_coupled, run, scenario, staircase
 
 import solver
+from solver.models.coupled import two_class_flux
 
 
 @pytest.mark.parametrize("seed", range(130))
@@ -12,6 +13,23 @@ import solver
 def test_any_drawing_stays_physical_and_keeps_its_vehicles(seed):
     case = random_coupled(seed) if seed < 100 else far_from_the_paper(random_coupled(seed), seed)
     assert_physical(case)
+
+
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow
+def test_skipping_the_tests_in_free_flow_changes_no_bit(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    levels = rng.uniform(0, 1.3, 12) * (rng.random(12) < 0.8)
+    changes = {"initial.total_density": staircase(200, levels), "motorcycle_share": [0, 0.2, 0.5, 1][seed % 4]}
+    changes |= {"run.duration": 3, "run.scheme": ["muscl", "upwind"][seed // 8], "signal": [{"position": 100}]}
+    case = scenario("coupled", changes | {"motorcycle.max_occupancy": rng.choice([0.85, 0.5, 0.3])})
+    case = case.updated(
+        {"road.width": 12 * max(case.initial_occupancy().max() / 0.7, 0.25) * 0.85 / case.full_occupancy}
+    )
+    monkeypatch.setattr(two_class_flux, "short_tile_size", lambda: 2)
+    skipping = solver.simulate(case, "numpy")
+    monkeypatch.setattr(two_class_flux, "free_below", lambda work: -1.0)
+    assert np.array_equal(skipping.cells, solver.simulate(case, "numpy").cells)
 
 
 @pytest.mark.slow

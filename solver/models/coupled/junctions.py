@@ -8,6 +8,7 @@ import numpy as np
 from solver.kernels.primitives import TRACE, Values, clamp, count, each, elementwise, kernel, maximum
 from solver.laws.law import ClassConstants, SpeedLaw, limited
 from solver.models.coupled.equations import limited_speed, speed
+from solver.models.coupled.free_flow import CLEARLY
 from solver.models.coupled.state import SAMPLES, Work, constants, felt_by, felt_occupancies
 from solver.stepping.ends import JOINED, LEFT
 from solver.stepping.state import RunState
@@ -16,7 +17,6 @@ from solver.stepping.state import RunState
 _PART, _W, _LIMIT, _FELT, _RESULT, _THROUGH, _JOINING = range(7)
 _PARTS = 2.0**20  # of a full road: the sonic occupancy is found to one of them
 _SHARING_ROUNDS = 3  # sharing out changes the mix, and with it the supply
-_CLEARLY = 0.99
 _CREEPING = 0.05  # of the maximum speed
 
 
@@ -48,7 +48,7 @@ def _elasticity(law: SpeedLaw, own: ClassConstants, w: float, z: Values) -> Valu
 @kernel
 def _is_clearly_free(work: Work, z: float) -> bool:
     """Whether each class alone would be below capacity at z, also under a speed limit. Then any mix is."""
-    return z < _CLEARLY * work.least_critical and not (work.lagging or work.has_lanes)
+    return z < CLEARLY * work.least_critical and not (work.lagging or work.has_lanes)
 
 
 @kernel

@@ -21,19 +21,23 @@ from solver.kernels.primitives import (
     clamp,
     each,
     elementwise,
+    highest,
     kernel,
     maximum,
     minimum,
     select,
     shift,
+    short_tile_size,
 )
 from solver.laws.law import ClassConstants
+from solver.models.coupled.free_flow import free_below
 from solver.models.coupled.gates import close_gates
 from solver.models.coupled.state import Work, constants, w_at
 from solver.models.coupled.two_classes import (
     Mix,
     area_flow,
     critical_occupancy,
+    has_two_humps,
     per_occupancy,
     sonic_occupancy,
     speed,
@@ -51,11 +55,6 @@ def _class_fluxes(m: ClassConstants, c: ClassConstants, mix: Mix, z: Values, pac
         mix.o_m * minimum(packing * speed(m, mix.w_m, z), maximum(mix.w_m, 0.0)),
         mix.o_c * minimum(packing * speed(c, mix.w_c, z), maximum(mix.w_c, 0.0)),
     )
-
-
-@elementwise
-def _has_two_humps(stop_m: Values, stop_c: Values) -> Values:
-    return maximum(stop_m, stop_c) >= 2 * minimum(stop_m, stop_c)
 
 
 @elementwise
@@ -81,7 +80,7 @@ def _uniform_width_flux(m: ClassConstants, c: ClassConstants, mix: Mix, ahead: V
     z = select(behind <= ahead, select(backwards, ahead, behind), clamp(sonic, ahead, behind))
     # Across a second hump a frozen mix is too far from the truth: queues would settle in a wrong state. There each
     # class keeps its own occupancy and takes the speed of the cell ahead, which is blunter but converges.
-    plain = _has_two_humps(stop_m, stop_c)
+    plain = has_two_humps(stop_m, stop_c)
     return _class_fluxes(m, c, mix, select(plain, ahead, z), select(plain, behind, z))
 
 
@@ -96,7 +95,7 @@ def _mix_leaving_queue(m: ClassConstants, c: ClassConstants, mix: Mix, taking: V
     queue = critical * (1 + np.sqrt(maximum(1 - widening, 0.0)))  # where the parabola G carries `widening` of its most
     openness = area_flow(m, c, mix, taking) / maximum(area_flow(m, c, mix, critical), TRACE * TRACE)
     stop_m, stop_c = stopping_occupancies(m, c, mix)
-    weight = select(_has_two_humps(stop_m, stop_c), 0.0, minimum(openness, 1.0))
+    weight = select(has_two_humps(stop_m, stop_c), 0.0, minimum(openness, 1.0))
     o_m = mix.o_m * (1 - weight + weight * speed(m, mix.w_m, queue) / maximum(speed(m, mix.w_m, critical), TRACE))
     o_c = mix.o_c * (1 - weight + weight * speed(c, mix.w_c, queue) / maximum(speed(c, mix.w_c, critical), TRACE))
     refill = (mix.o_m + mix.o_c) / maximum(o_m + o_c, TRACE * TRACE)
@@ -139,13 +138,32 @@ def _upstream_mix(work: Work, m: ClassConstants, c: ClassConstants, i: Index) ->
 
 
 @kernel
+def _fill_tile(work: Work, start: int, stop: int, free: float) -> None:
+    """The faces of one tile, as if the width did not change."""
+    m, c, rear, width = constants(work, 0), constants(work, 1), work.rear_occupancy, work.width
+    flux_m, flux_c, per_area_m, per_area_c = work.flux[0], work.flux[1], 1 / m.area, 1 / c.area
+    front_m, front_c, densest = work.front_occupancy[0], work.front_occupancy[1], 0.0
+    for i in each(start, stop):
+        densest = highest(densest, maximum(front_m[i] + front_c[i], rear[shift(i, 1)]))
+    if densest < free:
+        for i in each(start, stop):
+            behind = front_m[i] + front_c[i]
+            area_m, area_c = _class_fluxes(m, c, Mix(front_m[i], m.max_speed, front_c[i], c.max_speed), behind, behind)
+            flux_m[i], flux_c[i] = area_m * width[i] * per_area_m, area_c * width[i] * per_area_c
+    else:
+        for i in each(start, stop):
+            area_m, area_c = _uniform_width_flux(m, c, _upstream_mix(work, m, c, i), rear[shift(i, 1)])
+            flux_m[i], flux_c[i] = area_m * width[i] * per_area_m, area_c * width[i] * per_area_c
+
+
+@kernel
 def fill_fluxes(law: Kernel, run: RunState, work: Work, closed: Any) -> None:
     """Fill in the veh/s of the first two classes through every face."""
     m, c, rear, width = constants(work, 0), constants(work, 1), work.rear_occupancy, work.width
     flux_m, flux_c, per_area_m, per_area_c = work.flux[0], work.flux[1], 1 / m.area, 1 / c.area
-    for i in each(0, len(width) - 1):
-        area_m, area_c = _uniform_width_flux(m, c, _upstream_mix(work, m, c, i), rear[shift(i, 1)])
-        flux_m[i], flux_c[i] = area_m * width[i] * per_area_m, area_c * width[i] * per_area_c
+    faces, free = len(width) - 1, free_below(work)
+    for start in range(0, faces, short_tile_size()):
+        _fill_tile(work, start, min(start + short_tile_size(), faces), free)
     for i in among(work.junctions):
         area_m, area_c = _junction_flux(m, c, _upstream_mix(work, m, c, i), rear[i + 1], width[i + 1] / width[i])
         flux_m[i], flux_c[i] = area_m * width[i] * per_area_m, area_c * width[i] * per_area_c

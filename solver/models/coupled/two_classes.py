@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.primitives import TRACE, Values, elementwise, maximum
+from solver.kernels.primitives import TRACE, Values, elementwise, maximum, minimum
 from solver.laws.law import ClassConstants
 
 
@@ -40,6 +40,12 @@ def critical_occupancy(m: ClassConstants, c: ClassConstants, mix: Mix) -> Values
 def stopping_occupancies(m: ClassConstants, c: ClassConstants, mix: Mix) -> tuple[Values, Values]:
     """Where each class comes to a stop."""
     return mix.w_m * (1 / m.stiffness), mix.w_c * (1 / c.stiffness)
+
+
+@elementwise
+def has_two_humps(stop_m: Values, stop_c: Values) -> Values:
+    """Whether one class, by itself, reaches its greatest flow only after the other has stopped."""
+    return maximum(stop_m, stop_c) >= 2 * minimum(stop_m, stop_c)
 
 
 @elementwise
