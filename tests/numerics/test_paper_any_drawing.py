@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from cases import NO_RELAXATION, block, every_step, far_from_the_paper, jump, random_paper, run, scenario
+from cases import NO_RELAXATION, block, every_step, far_from_the_paper, jump, random_paper, random_scaled, run, scenario
 
 import solver
 from solver.inputs.vehicles import BASE_CLASSES
+from solver.models.paper import step
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -89,3 +90,15 @@ def test_a_trace_with_an_absurd_momentum_does_no_harm_when_traffic_returns():
     simulation._state.work.classes[1].cells[0].momentum[21:] = -1e-17  # as Roe can leave it in a cell that it empties
     *_, last = simulation
     assert last.time[-1] == 3 and last.car.speed.min() > 0
+
+
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("draw", [random_paper, random_scaled])
+@pytest.mark.slow
+def test_skipping_the_tests_where_all_waves_run_forward_changes_no_bit(monkeypatch, draw, seed):
+    case = draw(seed).updated({"run.scheme": "roe"})
+    monkeypatch.setattr(step, "tile_size", lambda: 2)
+    skipping = solver.simulate(case, "numpy")
+    monkeypatch.setattr(step, "fastest_if_all_forward", lambda *_: 0.0)
+    plain = solver.simulate(case, "numpy")
+    assert np.array_equal(skipping.cells, plain.cells) and skipping.summary == plain.summary

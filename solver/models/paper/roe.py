@@ -13,9 +13,11 @@ In thin traffic s₁ and s₂ are huge and opposite, so the sum over k is writte
 import numpy as np
 
 from solver.kernels.primitives import TRACE, Values, each, elementwise, kernel, maximum, select, shift
+from solver.models.paper import forward_waves
 from solver.models.paper.equations import Law, first_wave_speed, pressure_base
 from solver.models.paper.riemann import Cell
 from solver.models.paper.state import Cells, ClassState, cell, look_up_pressures, tile_pressure
+from solver.stepping.march import Kernel
 
 
 @elementwise
@@ -53,6 +55,13 @@ def flux(law: Law, left: Cell, right: Cell, p_bar: Values) -> tuple[Values, Valu
 
 
 @kernel
+def _fill_with(formula: Kernel, own: ClassState, now: Cells, start: int, stop: int) -> None:
+    for i in each(start, stop):
+        left, right, p_bar = cell(now, i), cell(now, shift(i, 1)), own.tile_pressure[shift(i, -start)]
+        own.flux[i], own.momentum_flux[i] = formula(own.law, left, right, p_bar)
+
+
+@kernel
 def fill_fluxes(own: ClassState, now: Cells, start: int, stop: int) -> None:
     """For the faces of one tile."""
     law, p_bar = own.law, own.tile_pressure
@@ -61,5 +70,7 @@ def fill_fluxes(own: ClassState, now: Cells, start: int, stop: int) -> None:
     look_up_pressures(own, stop - start)
     for j in each(0, stop - start):
         p_bar[j] = tile_pressure(own, j)
-    for i in each(start, stop):
-        own.flux[i], own.momentum_flux[i] = flux(law, cell(now, i), cell(now, shift(i, 1)), p_bar[shift(i, -start)])
+    if own.all_forward[0]:
+        _fill_with(forward_waves.roe_flux, own, now, start, stop)
+    else:
+        _fill_with(flux, own, now, start, stop)

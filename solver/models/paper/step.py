@@ -28,6 +28,7 @@ from solver.kernels.primitives import (
 )
 from solver.models.paper import godunov
 from solver.models.paper.equations import equilibrium_speed, is_empty, pressure_base
+from solver.models.paper.forward_waves import fastest_if_all_forward
 from solver.models.paper.riemann import fastest_wave
 from solver.models.paper.state import Cells, ClassState, Work, cell, look_up_pressures, tile_pressure
 from solver.stepping.march import AUTOMATIC_COURANT, Kernel
@@ -58,11 +59,14 @@ def _find_fluxes(k: int, fill_fluxes: Kernel, run: RunState, work: Work) -> floa
     fastest, empty = 0.0, 0
     for start in range(0, faces, tile_size()):
         stop = min(start + tile_size(), faces)
+        forward = fastest_if_all_forward(law, now, start, stop)
+        fastest, own.all_forward[0] = max(fastest, forward), forward > 0
         fill_fluxes(own, now, start, stop)
-        for i in each(start, stop):
-            fastest = highest(fastest, fastest_wave(law, cell(now, i), cell(now, shift(i, 1))))
-        for i in each(start, stop):
-            empty += count(is_empty(law, now.density[i]))
+        if not own.all_forward[0]:
+            for i in each(start, stop):
+                fastest = highest(fastest, fastest_wave(law, cell(now, i), cell(now, shift(i, 1))))
+            for i in each(start, stop):
+                empty += count(is_empty(law, now.density[i]))
     if empty:
         for i in each(0, faces):
             nobody = is_empty(law, now.density[i])
@@ -88,9 +92,10 @@ def _is_valid(own: ClassState, now: Cells, new: Cells, i: Index) -> Values:
 
 
 @kernel
-def _update_tile(own: ClassState, now: Cells, new: Cells, dt: float, dt_dx: float, start: int, stop: int) -> int:
+def _update_tile(k: int, run: RunState, own: ClassState, dt: float, start: int, stop: int) -> int:
     """Write the next state, and return how many of its cells pass a quick test of validity."""
-    law = own.law
+    law, slot, dt_dx = own.law, run.clock["slot"], dt / run.cell_size
+    now, new, before, after = own.cells[slot], own.cells[1 - slot], run.passed[slot, k], run.passed[1 - slot, k]
     for i in each(start, stop):
         behind, density, speed = shift(i, -1), now.density[i], now.w[i] - now.p[i]
         source = density * (equilibrium_speed(law, density) - speed) * (dt * law.relaxation_rate)
@@ -104,17 +109,19 @@ def _update_tile(own: ClassState, now: Cells, new: Cells, dt: float, dt_dx: floa
         # An empty cell shows what a lone vehicle would do there.
         w = select(is_empty(law, density), law.max_speed + p, new.momentum[i] / maximum(density, TRACE * TRACE))
         plainly_valid += count((density >= 0) & (w >= p) & (w <= minimum(_OVERSHOOT * now.w[i], own.highest_w)))
-        new.w[i], new.p[i] = w, p
+        new.w[i], new.p[i], after[i] = w, p, before[i] + (dt * own.weight) * own.flux[i]
     return plainly_valid
 
 
 @kernel
-def _update(own: ClassState, now: Cells, new: Cells, dt: float, cell_size: float) -> int:
-    """Write the next state, and return how many of its cells are invalid."""
-    faults, end = 0, len(own.flux)
+def _update(k: int, run: RunState, own: ClassState, dt: float) -> int:
+    """Write the next state and what has passed each face. Returns how many cells are invalid."""
+    faults, end, slot = 0, len(own.flux), run.clock["slot"]
+    now, new = own.cells[slot], own.cells[1 - slot]
+    run.passed[1 - slot, k, 0] = run.passed[slot, k, 0] + (dt * own.weight) * own.flux[0]
     for start in range(1, end, tile_size()):
         stop = min(start + tile_size(), end)
-        if _update_tile(own, now, new, dt, dt / cell_size, start, stop) < stop - start:
+        if _update_tile(k, run, own, dt, start, stop) < stop - start:
             for i in each(start, stop):
                 faults += count(~_is_valid(own, now, new, i))
     return faults
@@ -127,7 +134,7 @@ def _advance_class(k: int, run: RunState, work: Work, dt: float) -> bool:
     now, new, faces = own.cells[slot], own.cells[1 - slot], len(own.flux)
     repairing = False
     while True:
-        if not _update(own, now, new, dt, run.cell_size):
+        if not _update(k, run, own, dt):
             break
         if not repairing:
             _mark_fronts(own, now)
@@ -146,8 +153,6 @@ def _advance_class(k: int, run: RunState, work: Work, dt: float) -> bool:
     fill_ghosts(new.density, run.ring)
     fill_ghosts(new.w, run.ring)
     fill_ghosts(new.p, run.ring)
-    for i in each(0, faces):
-        run.passed[1 - slot, k, i] = run.passed[slot, k, i] + (dt * own.weight) * own.flux[i]
     return True
 
 
