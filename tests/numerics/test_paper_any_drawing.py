@@ -6,7 +6,7 @@ from cases import NO_RELAXATION, block, every_step, far_from_the_paper, jump, ra
 
 import solver
 from solver.inputs.vehicles import BASE_CLASSES
-from solver.models.paper import step
+from solver.models.paper import forward_waves, step
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -92,13 +92,19 @@ def test_a_trace_with_an_absurd_momentum_does_no_harm_when_traffic_returns():
     assert last.time[-1] == 3 and last.car.speed.min() > 0
 
 
+def slowing_down(seed):
+    """With a high exponent, the middle state of this jump has the fastest wave."""
+    start = {"initial.total_density": 0.1, "initial.car_speed": jump(100, 13, 7.5), "road.ends": "open"}
+    return scenario("paper", {**start, "car.pressure_exponent": 0.5 * (seed + 1), "run.duration": 2})
+
+
 @pytest.mark.parametrize("seed", range(16))
-@pytest.mark.parametrize("draw", [random_paper, random_scaled])
+@pytest.mark.parametrize("draw", [random_paper, random_scaled, slowing_down])
 @pytest.mark.slow
 def test_skipping_the_tests_where_all_waves_run_forward_changes_no_bit(monkeypatch, draw, seed):
     case = draw(seed).updated({"run.scheme": "roe"})
     monkeypatch.setattr(step, "tile_size", lambda: 2)
     skipping = solver.simulate(case, "numpy")
-    monkeypatch.setattr(step, "fastest_if_all_forward", lambda *_: 0.0)
+    monkeypatch.setattr(forward_waves, "fastest_if_all_forward", lambda *_: 0.0)
     plain = solver.simulate(case, "numpy")
     assert np.array_equal(skipping.cells, plain.cells) and skipping.summary == plain.summary

@@ -70,7 +70,7 @@ def fill_fluxes(own: ClassState, now: Cells, start: int, stop: int) -> None:
     look_up_pressures(own, stop - start)
     for j in each(0, stop - start):
         p_bar[j] = tile_pressure(own, j)
-    if own.all_forward[0]:
+    if forward_waves.fastest_if_all_forward(law, now, start, stop) > 0:
         _fill_with(forward_waves.roe_flux, own, now, start, stop)
     else:
         _fill_with(flux, own, now, start, stop)

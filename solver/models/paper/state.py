@@ -38,7 +38,6 @@ class ClassState(NamedTuple):
     places: Any  # scratch for a list of faces
     tile_occupancy: Array  # ψρ for the cells or faces of one tile
     tile_pressure: Array  # and p
-    all_forward: Any  # one flag: every wave of that tile runs forward, as forward_waves.py means it
 
 
 class Work(NamedTuple):
@@ -110,7 +109,6 @@ def _prepare_class(problem: Problem, name: str) -> ClassState:
         places=np.zeros(faces, dtype=np.int64),
         tile_occupancy=aligned(min(faces, tile_size()), 0),
         tile_pressure=aligned(min(faces, tile_size()), 0),
-        all_forward=np.zeros(1, dtype=bool),
     )
     place(own, 0, slice(None), density, speed, problem.grid.ring)
     return own

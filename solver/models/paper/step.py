@@ -26,9 +26,8 @@ from solver.kernels.primitives import (
     shift,
     tile_size,
 )
-from solver.models.paper import godunov
+from solver.models.paper import forward_waves, godunov
 from solver.models.paper.equations import equilibrium_speed, is_empty, pressure_base
-from solver.models.paper.forward_waves import fastest_if_all_forward
 from solver.models.paper.riemann import fastest_wave
 from solver.models.paper.state import Cells, ClassState, Work, cell, look_up_pressures, tile_pressure
 from solver.stepping.march import AUTOMATIC_COURANT, Kernel
@@ -59,10 +58,10 @@ def _find_fluxes(k: int, fill_fluxes: Kernel, run: RunState, work: Work) -> floa
     fastest, empty = 0.0, 0
     for start in range(0, faces, tile_size()):
         stop = min(start + tile_size(), faces)
-        forward = fastest_if_all_forward(law, now, start, stop)
-        fastest, own.all_forward[0] = max(fastest, forward), forward > 0
         fill_fluxes(own, now, start, stop)
-        if not own.all_forward[0]:
+        forward = forward_waves.fastest_if_all_forward(law, now, start, stop)
+        fastest = max(fastest, forward)
+        if forward == 0:
             for i in each(start, stop):
                 fastest = highest(fastest, fastest_wave(law, cell(now, i), cell(now, shift(i, 1))))
             for i in each(start, stop):
