@@ -10,28 +10,26 @@ from hetaro_gui.state.run import SLICE_SECONDS, Run, batches_of, first_engine
 from solver import Scenario, Simulation
 from solver.simulation import without_records
 
-_SLICE_SECONDS = SLICE_SECONDS | {"compiled": 0.2}  # a whole draft, so that it needs the interpreter only at its ends
 
-
-def finished_draft(scenario: Scenario, task: Task, one_way: bool = False) -> Run:
-    """Compute it on the thread of `task`. With `one_way` it has no opposite direction."""
+def finished_draft(scenario: Scenario, task: Task, slice_seconds: float, one_way: bool = False) -> Run:
+    """Compute it on the thread of `task`. Its compiled steps can be stopped every `slice_seconds`."""
     plain = without_records(scenario)
     if one_way or not is_computed_apart(plain):
-        return _simulate(scenario, forward_only(plain) if one_way else plain, task, one_way)
-    with OppositeFigures(plain) as opposite:
-        run = _simulate(scenario, forward_only(plain), task)
+        return _simulate(scenario, forward_only(plain) if one_way else plain, task, slice_seconds, one_way)
+    with OppositeFigures(plain, slice_seconds) as opposite:
+        run = _simulate(scenario, forward_only(plain), task, slice_seconds)
         run.add_opposite(*opposite.result(task.pause))
     return run
 
 
-def _simulate(scenario: Scenario, part: Scenario, task: Task, one_way: bool = False) -> Run:
-    engine = first_engine(part)
+def _simulate(scenario: Scenario, part: Scenario, task: Task, slice_seconds: float, one_way: bool = False) -> Run:
+    engine, slices = first_engine(part), SLICE_SECONDS | {"compiled": slice_seconds}
     first = simulation = Simulation(part, engine, draft_watch_interval(scenario))
-    first.slice_seconds = _SLICE_SECONDS[first.engine]
+    first.slice_seconds = slices[first.engine]
     run = Run(replace(next(iter(first)), scenario=scenario), is_draft=True, one_way=one_way)
     for simulation, batch in batches_of(first, engine):
         run.history.append(batch, partial(task.pause, for_window=False))
-        simulation.slice_seconds = _SLICE_SECONDS[simulation.engine]
+        simulation.slice_seconds = slices[simulation.engine]
         task.pause(for_window=simulation.engine == "numpy")
     run.engine, run.courant = simulation.engine, simulation.courant
     run.measures, run.notices = simulation.measures(), simulation.notices

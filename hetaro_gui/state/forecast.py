@@ -15,6 +15,8 @@ from solver.engines import choice
 
 _PATIENCE = 1.0  # s; a draft that takes longer gives way to a newer one unfinished
 _HEAD_START = 0.012  # s for which the window waits, at most, while a compiled draft is set up
+_QUICK_SLICE = 0.2  # s: a whole draft, so that it needs the interpreter only before and after
+_FINE_SLICE = 0.008  # s; a fine draft takes two cores, and must give them up soon after the next move
 _LONGEST_FINE_DRAFT = 0.5  # s; longer work should show its progress, as the run itself does
 
 
@@ -28,14 +30,14 @@ def _compute_draft(asked: Scenario, engine: str, set_up: threading.Event, task: 
 
     choice.BEFORE_COMPILED_STEPS.set(tell_window)  # for this task's thread alone
     try:
-        return finished_draft(draft, task, one_way), one_way or draft is not asked
+        return finished_draft(draft, task, _QUICK_SLICE, one_way), one_way or draft is not asked
     finally:
         set_up.set()
 
 
 def _compute_fine_draft(asked: Scenario, task: Task) -> tuple[Run, bool]:
     task.pause()  # until the coarse draft is painted
-    return finished_draft(asked, task), False
+    return finished_draft(asked, task, _FINE_SLICE), False
 
 
 class Forecast(QObject):

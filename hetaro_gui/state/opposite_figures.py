@@ -26,19 +26,19 @@ def forward_only(scenario: Scenario) -> Scenario:
 class OppositeFigures:
     """Starts at once, unless `earlier` has the same figures already. Its thread ends with its `with` block."""
 
-    def __init__(self, scenario: Scenario, earlier: "OppositeFigures | None" = None) -> None:
+    def __init__(self, scenario: Scenario, slice_seconds: float, earlier: "OppositeFigures | None" = None) -> None:
         self._scenario = other = opposite_for_figures(scenario)
         self._stopped = threading.Event()
         self._found: tuple[dict[str, Any], list[Notice]] | None = None
         if earlier and earlier._scenario == other:
             self._found = earlier._found
         self._thread = ThreadPoolExecutor(1)
-        self._work = self._thread.submit(self._compute)
+        self._work = self._thread.submit(self._compute, slice_seconds)
 
-    def _compute(self) -> None:
+    def _compute(self, slice_seconds: float) -> None:
         if self._found:
             return
-        for _ in (simulation := Simulation(self._scenario)):
+        for _ in (simulation := Simulation(self._scenario, slice_seconds=slice_seconds)):
             if self._stopped.is_set():
                 return
         self._found = simulation.measures(), about_opposite(simulation.notices)

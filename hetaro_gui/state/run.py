@@ -90,7 +90,8 @@ class Run:
         if self.one_way or not is_computed_apart(scenario):
             self._simulate(forward_only(scenario) if self.one_way else scenario, task)
             return
-        with OppositeFigures(scenario, self._earlier.opposite if self._earlier else None) as opposite:
+        earlier = self._earlier.opposite if self._earlier else None
+        with OppositeFigures(scenario, SLICE_SECONDS["compiled"], earlier) as opposite:
             self.checkpoints.opposite = opposite
             self._simulate(forward_only(scenario), task)
             self.add_opposite(*opposite.result(task.pause))
