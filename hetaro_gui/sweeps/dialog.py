@@ -1,10 +1,8 @@
 """The window of a sweep or of the ready study. It runs whatever scenario the main window holds."""
 
 from functools import partial
-from html import escape
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLabel, QProgressBar, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton
 
 from hetaro_gui.dialogs import ask
 from hetaro_gui.files.exports import CSV, FIGURES
@@ -17,26 +15,13 @@ from hetaro_gui.sweeps.form import Form
 from hetaro_gui.sweeps.job import Job
 from hetaro_gui.sweeps.opener import Opener
 from hetaro_gui.widgets.basic import Choice, column, label, resize_on_screen, row
+from hetaro_gui.widgets.lines import Lines
 from solver import HetaroError, Scenario, ScenarioError, ShareStudy, Sweep, save_sweep
 from solver.studies import charts, varied, wording
 from solver.studies.row import DELAY, figures_of
 
 _HINT = "Choose what to vary and press Run. One parameter gives curves, and two give maps."
 _STALE = "The scenario in the main window has changed since; Run takes the new one."
-
-
-def _lines(count: int, role: str = "") -> QLabel:
-    """Room for text that comes and goes without moving the charts."""
-    text = label(role=role, wrap=count > 1)
-    text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    text.setAlignment(Qt.AlignmentFlag.AlignTop if count > 1 else Qt.AlignmentFlag.AlignVCenter)
-    text.setFixedHeight(count * text.fontMetrics().lineSpacing() + 2)
-    return text
-
-
-def _say(where: QLabel, text: str) -> None:
-    where.setText(text)
-    where.setToolTip(f"<p>{escape(text)}</p>" if text else "")
 
 
 def _in_words(error: ScenarioError) -> str:
@@ -66,8 +51,8 @@ class SweepDialog(QDialog):
         self.run_button, self.cancel_button = QPushButton("Run", default=True), QPushButton("Cancel")
         self.csv_button, self.figure_button = QPushButton("Export CSV…"), QPushButton("Export figure…")
         self.progress = QProgressBar(textVisible=False, maximum=1000)
-        self.subject, self.reading, self.status = _lines(1, "heading"), _lines(2), _lines(1, "muted")
-        self.notes, self.fault = _lines(2, "muted"), label(role="fault", wrap=True)
+        self.subject, self.reading, self.status = Lines(1, "heading"), Lines(2), Lines(1, "muted")
+        self.notes, self.fault = Lines(2, "muted"), label(role="fault", wrap=True)
         self._lay_out()
         self._offer_figures()
 
@@ -182,9 +167,9 @@ class SweepDialog(QDialog):
         if (sweep := self.job.sweep) is not None:
             system = self._workspace.preferences["units"]
             self.board.show_charts(sweep, charts.charts_of(sweep, self.figure.value, system))
-            _say(self.subject, f"{self._subject}  ·  {wording.setting(sweep)}")
+            self.subject.setText(f"{self._subject}  ·  {wording.setting(sweep)}")
             stale = [] if self._opener.current else [_STALE]
-            _say(self.notes, " ".join([*stale, *wording.troubles(sweep, system), *sweep.notes]))
+            self.notes.setText(" ".join([*stale, *wording.troubles(sweep, system), *sweep.notes]))
             self._show_reading()
         self._show_controls()  # last, since a progress bar paints all that is waiting as soon as it moves
 
@@ -203,10 +188,10 @@ class SweepDialog(QDialog):
         sweep, index, system = self.job.sweep, self.board.row, self._workspace.preferences["units"]
         if sweep is not None and index != NO_ROW:
             remark = sweep.remark_at(index) if sweep.finished[index] else "not run yet."
-            _say(self.reading, f"At {wording.describe(sweep, index, system)}: {remark or 'click to open this run.'}")
+            self.reading.setText(f"At {wording.describe(sweep, index, system)}: {remark or 'click to open this run.'}")
         else:
             finding = wording.finding(sweep, system) if isinstance(sweep, ShareStudy) else ""
-            _say(self.reading, f"{finding} Click a point to open its run.".strip())
+            self.reading.setText(f"{finding} Click a point to open its run.".strip())
 
     def _open(self, index: int) -> None:
         try:

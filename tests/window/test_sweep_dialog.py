@@ -13,6 +13,7 @@ from user import has_colour, pixels, wait, wait_until
 
 import solver
 from hetaro_gui.widgets import theme
+from hetaro_gui.widgets.lines import Lines
 from solver.style import CLASS_COLOURS
 
 QUICK = {"run.cells": 12, "run.duration": 10, "run.record_every": 10}
@@ -208,3 +209,15 @@ def test_the_first_sweep_opens_once_another_thread_has_imported_for_it(user, tmp
     user.settle()
     assert user.window.sweeps.dialogs["sweep"].isVisible()
     assert threading.get_ident() != sys.modules.pop("for_a_sweep").THREAD
+
+
+def test_a_long_note_ends_on_a_whole_line_and_says_where_the_rest_is(qtbot):
+    qtbot.addWidget(lines := Lines(2))
+    text = " ".join(f"warning{number}" for number in range(30))
+    lines.resize(400, 10)
+    lines.show()
+    lines.setText(text)
+    assert lines.text().startswith("warning0 warning1") and lines.text().endswith("for the rest)")
+    assert lines.heightForWidth(400) <= lines.height() and text in lines.toolTip()
+    lines.resize(3000, 10)
+    wait_until(lambda: lines.text() == text)
