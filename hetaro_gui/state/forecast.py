@@ -24,8 +24,8 @@ def _compute_draft(asked: Scenario, engine: str, set_up: threading.Event, task: 
     """The finished draft, and whether it is cut down."""
     draft, one_way = draft_of(asked, engine), is_one_way(asked, engine)
 
-    def tell_window(at: float) -> None:
-        if at >= draft.run.warm_up:  # the end of a warm-up takes a second setting up
+    def tell_window(done: float) -> None:
+        if done >= draft.run.warm_up / draft.run.duration:  # the end of a warm-up takes a second setting up
             set_up.set()
 
     choice.BEFORE_COMPILED_STEPS.set(tell_window)  # for this task's thread alone

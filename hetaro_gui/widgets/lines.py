@@ -37,7 +37,7 @@ class Lines(QLabel):
 
     def _fit(self) -> None:
         text, words = self._whole, self._whole.split(" ")
-        if self._overflows(text):
+        if self.wordWrap() and self._overflows(text):
             too_many = bisect_left(range(len(words)), True, key=lambda n: self._overflows(" ".join(words[:n]) + _MORE))
             text = " ".join(words[: max(too_many - 1, 1)]) + _MORE
         super().setText(text)

@@ -21,7 +21,7 @@ from solver.scenario import Scenario, validation
 
 ENGINES = ("auto", "numpy", "compiled")
 
-# Called on a run's thread, with the run's time, just before it lets go of the interpreter. The window waits for that.
+# Called on a run's thread, with the fraction done, before it lets go of the interpreter. The window waits for that.
 BEFORE_COMPILED_STEPS: ContextVar[Callable[[float], None]] = ContextVar("BEFORE_COMPILED_STEPS", default=lambda _: None)
 
 _LOAD_SECONDS = 0.1  # to import llvmlite and read the cache
@@ -103,7 +103,7 @@ class Engine:
             self._seek_compiled(done)
         if self.name == "compiled":
             self._numpy_seconds, self._numpy_from = 0.0, None
-            BEFORE_COMPILED_STEPS.get()(float(arguments[0].clock["time"]))
+            BEFORE_COMPILED_STEPS.get()(done)
             return self._code.loaded[program.name](*arguments, latest=self._packed)
         began = time.perf_counter()
         result = numpy_engine.loop_of(program)(*arguments)
