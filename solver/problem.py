@@ -81,9 +81,8 @@ class Problem(RoadElements):
 
     def vehicle(self, name: str) -> Vehicle:
         """The keys of the class `name`."""
-        if name not in (vehicles := self.vehicles):
-            self.class_index(name)  # which refuses it
-        return vehicles[name]
+        self.class_index(name)  # which refuses an unknown name
+        return self.vehicles[name]
 
     def class_index(self, name: str) -> int:
         """The place of the class `name` on the class axis."""

@@ -24,7 +24,7 @@ _ARRAYS = ("time", "recorded", "cells", "gauges")
 
 
 def draft_watch_interval(scenario: Scenario) -> float:
-    """A draft's cells can be long, and a cell changes little before a vehicle has crossed it. So can its rows."""
+    """Long cells and long rows of the map both need fewer frames. A cell changes little while a vehicle crosses it."""
     duration = scenario.run.duration
     for_rows = min(duration / (_DRAFT_SPANS * _WATCHES_PER_SPAN), _WITHIN_A_PHASE)
     steady = max(scenario.cell_size / scenario.top_speed, for_rows)

@@ -52,8 +52,9 @@ class Run:
         self, start: Frames, earlier: Checkpoints | None = None, one_way: bool = False, is_draft: bool = False
     ) -> None:
         self.scenario, self.one_way = start.scenario, one_way
-        with suppress(ScenarioError):  # the run will say why it cannot start
-            start = after_edits(start)
+        if not is_draft:  # a draft's start comes from its simulation, and shows the edits already
+            with suppress(ScenarioError):  # the run will say why it cannot start
+                start = after_edits(start)
         self.history = History(start, is_draft)
         self.checkpoints, self._earlier = Checkpoints(self.history), earlier
         self.notices: list[Notice] = []
