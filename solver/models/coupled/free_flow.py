@@ -1,6 +1,6 @@
 """Where two classes flow freely, whatever their mix. A scheme may there skip its tests, which would change no bit.
 
-Every wave then runs forward, so a face takes the state behind it. No class stops, and no slope overfills a face.
+Every wave then runs forward, so a face takes the state behind it.
 """
 
 from solver.kernels.primitives import kernel
